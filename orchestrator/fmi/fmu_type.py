@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from orchestrator.fmi import ports
 from orchestrator.fmi.binaries import find_library
 from orchestrator.fmi.crew import Crew, Housing
 from orchestrator.fmi.group import Assignment
+from orchestrator.fmi.instantiation import recipe_for
 from orchestrator.fmi.package import open_package
 from orchestrator.fmi.recipe import Clock, Port, Recipe, Settings
 from orchestrator.fmi.settings import lay_out, parameter_number, start_value
@@ -22,7 +22,6 @@ from orchestrator.scenario.descriptor import Descriptor
 
 _MAX_STEP = "maxStep"
 _TOLERANCE = 1e-7
-_COMPLAINT = re.compile("warn|discard|error|fatal", re.IGNORECASE)
 _OURS, _OPENMODELICA = "windcosim", "OpenModelica"
 
 
@@ -99,22 +98,14 @@ class FmuType:
 
     def recipe(self) -> Recipe:
         """Without ports, whose rows depend on the fleet."""
-        description, offer = self.description, self._offer
-        return Recipe(
-            version=description.version,
-            model_exchange=self.interface == "model_exchange",
-            identifier=offer.identifier,
-            token=description.token,
-            folder=str(self.folder),
-            library=str(self.library),
-            states=description.states,
-            indicators=description.indicators,
-            variable_step=offer.variable_step and self.descriptor.fixed_step is None,
-            needs_completed_step=offer.needs_completed_step,
-            log_categories=self._log_categories(),
+        return recipe_for(
+            self.description,
+            self.descriptor,
+            self.interface,
+            self.folder,
+            self.library,
             runs_python=self._runs_python,
-            # A Python model keeps its state in modules, which are always private.
-            private=self.private_libraries and not self._runs_python,
+            private=self.private_libraries,
         )
 
     def housing(self, *, reference: bool = False) -> Housing:
@@ -139,13 +130,6 @@ class FmuType:
     @property
     def _runs_python(self) -> bool:
         return (self.folder / "resources" / "slavemodule.txt").is_file()
-
-    def _log_categories(self) -> tuple[str, ...] | None:
-        """Only complaints where the FMU lets us choose, as the rest may trace every call."""
-        declared = self.description.log_categories
-        if not declared or self._runs_python:  # PythonFMU's exceptions have no category
-            return None
-        return tuple(name for name in declared if _COMPLAINT.search(name))
 
     def _needs_private_libraries(self) -> bool:
         if self.once_per_process or self.descriptor.isolation == "library":
