@@ -1,9 +1,8 @@
 /* Finds the FMI functions that a group needs in a loaded library. */
 #include <stdio.h>
 #ifdef _WIN32
-#define NOGDI /* it would define ERROR */
-#define WIN32_LEAN_AND_MEAN
-#include <libloaderapi.h>
+/* Declared here, as the Windows headers take names of ours: ERROR, INT8, BOOLEAN and more. */
+__declspec(dllimport) void *__stdcall GetProcAddress(void *library, const char *name);
 #define find_symbol GetProcAddress
 #else
 #include <dlfcn.h>
