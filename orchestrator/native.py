@@ -1,8 +1,10 @@
 """The machine's cores and C compiler, and our own small C kernels built with it on first use."""
 
 import ctypes
+import logging
 import os
 import platform
+import re
 import shlex
 import shutil
 import subprocess
@@ -18,7 +20,11 @@ LIBRARY_SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
 # Without contraction, results are the same bits on processors with and without fused multiply-add.
 FLAGS = ("-O2", "-ffp-contract=off", "-fno-math-errno", "-shared", "-fPIC")
 
+_ERROR_LINE = re.compile(r"\berror\b|undefined (reference|symbol)|cannot find", re.IGNORECASE)
+
 _loaded: dict[tuple[Path, tuple[str, ...]], ctypes.CDLL] = {}
+_failures: dict[str, str] = {}
+_log = logging.getLogger("windcosim.build")
 
 
 class CompilerError(RunError):
@@ -37,17 +43,25 @@ def fmi_headers() -> Path:
 
 
 def c_compiler() -> list[str]:
-    """The command that compiles C: CC if set, or else cc, gcc, clang or the ziglang package."""
-    if chosen := shlex.split(os.environ.get("CC", ""), posix=os.name != "nt"):
+    """The command that compiles C: CC if set, or else cc, gcc, clang or the ziglang package.
+
+    On Windows ziglang comes first: a gcc on PATH there is often for Cygwin, or for 32 bits.
+    """
+    windows = sys.platform == "win32"
+    if chosen := shlex.split(os.environ.get("CC", ""), posix=not windows):
+        chosen[0] = chosen[0].strip('"')  # Windows' way of splitting keeps them
         if not shutil.which(chosen[0]):
             raise CompilerError(f"CC names the C compiler '{chosen[0]}', which was not found.")
         return chosen
-    for name in ("cc", "gcc", "clang"):
-        if found := shutil.which(name):
-            return [found]
-    if find_spec("ziglang"):
-        return [sys.executable, "-m", "ziglang", "cc"]
-    raise CompilerError("No C compiler was found. Install gcc or clang, or name one in CC.")
+    installed = [[found] for name in ("cc", "gcc", "clang") if (found := shutil.which(name))]
+    spec = find_spec("ziglang")
+    zig = [[str(Path(spec.origin).with_name("zig")), "cc"]] if spec and spec.origin else []
+    if commands := zig + installed if windows else installed + zig:
+        return commands[0]
+    raise CompilerError(
+        "No C compiler was found. Run `pip install ziglang`, or install gcc or clang, "
+        "or name one in CC."
+    )
 
 
 def toolchain_key() -> str:
@@ -67,8 +81,17 @@ def compile_shared(
     except OSError as error:
         raise CompilerError(f"The C compiler '{command[0]}' did not start: {error}.") from error
     if done.returncode or not out.is_file():
-        output = (done.stderr or done.stdout).strip()[:4000]
-        raise CompilerError(f"The C compiler '{command[0]}' failed on {sources[0].name}. {output}")
+        output = (done.stderr or done.stdout).strip()
+        _log.debug("%s\n%s", shlex.join(command), output)
+        raise CompilerError(
+            f"The C compiler '{command[0]}' failed on {sources[0].name}: {_first_error(output)} "
+            "(--debug shows all that it printed)."
+        )
+
+
+def _first_error(output: str) -> str:
+    lines = output.splitlines() or ["it gave no reason"]
+    return next(filter(_ERROR_LINE.search, lines), lines[0]).strip()[:400]
 
 
 def load_native(
@@ -78,11 +101,18 @@ def load_native(
     if (source, tuple(flags)) not in _loaded:
         texts = (path.read_bytes() for path in sorted(source.parent.glob("*.[ch]")))
         name = source.stem + LIBRARY_SUFFIX
-        folder = cached(
-            "native",
-            digest(name, toolchain_key(), *flags, *texts),
-            lambda into: compile_shared([source], into / name, include=include, flags=flags),
-        )
+        key = digest(name, toolchain_key(), *flags, *texts)
+        if key in _failures:  # every fleet asks, and each would wait for the same failure
+            raise CompilerError(_failures[key])
+        try:
+            folder = cached(
+                "native",
+                key,
+                lambda into: compile_shared([source], into / name, include=include, flags=flags),
+            )
+        except CompilerError as error:
+            _failures[key] = str(error)
+            raise
         try:
             _loaded[source, tuple(flags)] = ctypes.CDLL(str(folder / name))
         except OSError as error:
