@@ -11,7 +11,9 @@ from typing import Self
 
 from orchestrator.control import Commands, Controller, Scada
 from orchestrator.errors import InputError, RunError
+from orchestrator.farm import Farm
 from orchestrator.fmi import FmuError
+from orchestrator.fmi.messages import warn_once
 from orchestrator.interrupts import terminable, uninterrupted
 from orchestrator.loop.commands import CommandError, apply
 from orchestrator.loop.governor import Governor
@@ -23,6 +25,8 @@ from orchestrator.results.store import MemoryStore, store_for
 from orchestrator.results.summary import add_metrics, opening_summary
 from orchestrator.scenario import Scenario
 from orchestrator.turbine.model import load_turbines
+
+_LONG_RUN = 500_000  # steps times turbines: about a second inside OpenModelica's FMUs
 
 
 class Loop:
@@ -96,6 +100,7 @@ class Loop:
 
     def run(self, progress: Callable[[float, float], None] | None = None) -> Results:
         """Steps to the end. `progress` is told the time and the duration after each period."""
+        self._advise_if_long()
         with terminable(), self:
             while not self.done:
                 self.step()
@@ -120,6 +125,10 @@ class Loop:
                 summary["timing"]["controller_s"] = self._governor.seconds
                 self._results = self._store.close(summary)
         return self._results
+
+    def _advise_if_long(self) -> None:
+        if self._last * len(self.farm.turbines) >= _LONG_RUN:
+            advise_on_compiler(self.farm)
 
     def __enter__(self) -> Self:
         return self
@@ -177,6 +186,7 @@ class Simulation(Loop):
         super().__init__(
             checked_scenario(scenario), Governor.of_object(controller), store, reference
         )
+        self._advise_if_long()
 
 
 def simulate(
@@ -195,6 +205,17 @@ def simulate(
     store = store_for(out, overwrite)
     governor = Governor.of_run(checked_scenario(scenario), controller)
     return Loop(scenario, governor, store, reference).run()
+
+
+def advise_on_compiler(farm: Farm) -> None:
+    """Only for shipped models: a user's own may need OpenModelica."""
+    for fmu in {turbine.fmu for turbine in farm.turbines}:
+        shipped = fmu.descriptor.model and not fmu.descriptor.sources
+        if shipped and fmu.tool.startswith("OpenModelica"):
+            warn_once(
+                "OpenModelica built these turbines. For the shipped models, `compiler: rumoca` "
+                "in the scenario gives the same numbers several times faster."
+            )
 
 
 def checked_scenario(scenario: Scenario) -> Scenario:

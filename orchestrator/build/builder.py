@@ -1,5 +1,6 @@
 """Chooses a compiler, and runs it unless the cache holds its result."""
 
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -67,7 +68,8 @@ def _compiler_key(omc: Path | None) -> str:
     program = omc or _rumoca_file()
     status = program.stat()
     stamp = f"{program.resolve()} {status.st_size} {status.st_mtime_ns}"
-    return digest(stamp, orchestrator.__version__, toolchain_key(), _own_code())
+    flags = os.environ.get("CFLAGS", "") if omc else ""
+    return digest(stamp, flags, orchestrator.__version__, toolchain_key(), _own_code())
 
 
 def _rumoca_file() -> Path:

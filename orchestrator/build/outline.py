@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -70,11 +70,27 @@ class Outline:
                 used += [one for one in self.candidates(name, user) if one not in used]
         return used
 
+    def need_of_standard_library(self, model: str) -> str | None:
+        """The first place where the model names that library, unless the sources hold it."""
+        if "Modelica" in self.classes:
+            return None
+        used = self.used_by(model)
+        around = [
+            replace(one, declarations=[s for s in one.declarations if _widens_scope(s)])
+            for one in self.classes.values()
+            if any(inner.name.startswith(f"{one.name}.") for inner in used)
+        ]
+        return next(mentions([*used, *around], "Modelica"), None)
+
 
 def mentions(classes: Iterable[ModelicaClass], name: str) -> Iterator[str]:
     """The places where a name stands, alone or as the start of a dotted one."""
     for one in classes:
         yield from (one.place(w) for w in one.words() if f"{w.text}.".startswith(f"{name}."))
+
+
+def _widens_scope(statement: Statement) -> bool:
+    return any(word.text in ("import", "extends") for word in statement)
 
 
 def _statements(text: str) -> Iterator[list[Word]]:

@@ -11,6 +11,7 @@ from orchestrator.errors import InputError
 from orchestrator.resources import MODELICA
 
 _PACKAGE = "package.mo"
+_ADAPTERS = "WindCosimAdapters"
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,14 @@ class Library:
 
 
 def find_libraries(sources: Sequence[Path]) -> list[Library]:
-    """WindCosim and the user's libraries. A user's own copy of WindCosim takes its place."""
+    """The shipped libraries and the user's. A user's own copy of a shipped one takes its place."""
     roots = dict.fromkeys(root for source in sources for root in _roots(Path(source).resolve()))
-    shipped = MODELICA / "WindCosim"
-    replaced = any(root.stem == shipped.name for root in roots)
-    return [Library(root) for root in ([] if replaced else [shipped]) + list(roots)]
+    own = [Library(root) for root in roots]
+    files = (path for library in own for path in library.files() if path.suffix == ".mo")
+    # The adapters need the standard library, so only those who name them get them.
+    shipped = ["WindCosim"] + [_ADAPTERS] * any(_ADAPTERS in read_source(path) for path in files)
+    replaced = {root.stem for root in roots}
+    return [Library(MODELICA / name) for name in shipped if name not in replaced] + own
 
 
 def _is_class(path: Path) -> bool:

@@ -16,7 +16,7 @@ from orchestrator.loop.user_code import USER_ERRORS, describe
 from orchestrator.results.results import Results
 from orchestrator.results.store import MemoryStore, MetricsOnlyStore
 from orchestrator.scenario import Scenario
-from orchestrator.simulation import Loop
+from orchestrator.simulation import Loop, advise_on_compiler
 
 if TYPE_CHECKING:
     from orchestrator.study.luggage import Delivery
@@ -75,7 +75,9 @@ def set_up(scenario: Scenario, controller: Controller | None, tables: bool = Fal
 
 
 def _simulate(scenario: Scenario, case: Case) -> Results:
-    return set_up(scenario, case.controller, tables=case.measure is not None).run()
+    loop = set_up(scenario, case.controller, tables=case.measure is not None)
+    advise_on_compiler(loop.farm)
+    return loop.run()
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import sys
 import tempfile
 import zipfile
@@ -7,6 +8,8 @@ from pathlib import Path
 
 import pytest
 from support import stand_in_omc
+
+from orchestrator.build import build_fmu
 
 
 @pytest.fixture
@@ -57,3 +60,16 @@ def omc(tmp_path, monkeypatch, without_omc):
     stand_in = StandIn(tmp_path / "open modelica")
     monkeypatch.setenv("OPENMODELICAHOME", str(stand_in.home))
     return stand_in
+
+
+@pytest.fixture
+def omc_with_turbine(omc, tmp_path):
+    """Our own FMU under omc's name takes the model-exchange path, as omc's would."""
+    ours = build_fmu("WindCosim.Turbines.Nrel5MW", name="nrel5mw", compiler="rumoca").path
+    renamed = tmp_path / "renamed.fmu"
+    with zipfile.ZipFile(ours) as source, zipfile.ZipFile(renamed, "w") as copy:
+        for name in source.namelist():
+            tool = b'generationTool="OpenModelica Compiler v1.25.7"'
+            copy.writestr(name, re.sub(b'generationTool="[^"]*"', tool, source.read(name)))
+    omc.plan(fmu=renamed)
+    return omc

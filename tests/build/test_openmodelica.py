@@ -1,12 +1,10 @@
 """The OpenModelica back end, through the real OMPython, against a stand-in omc."""
 
 import os
-import re
 import signal
 import subprocess
 import sys
 import time
-import zipfile
 from pathlib import Path
 
 import psutil
@@ -66,7 +64,7 @@ def test_builds_a_users_package_once_and_keeps_its_names_as_text(
     calls = omc.calls()
     assert {call["mode"] for call in calls} == {mode}
     assert [call["call"] for call in calls] == ["cd", "options", "load", "load", "library", "build"]
-    assert calls[1]["with"] == ["--fmiFlags=s:cvode -n=2"]
+    assert calls[1]["with"] == ["--fmiFlags=s:cvode -n=2 --postOptModules-=wrapFunctionCalls"]
     assert calls[2]["with"][0].endswith("/WindCosim/package.mo")
     assert Path(calls[3]["with"][0]).name == odd.name
     assert calls[5]["with"] == ["Shaft", "model5_MW____quit_"]
@@ -87,7 +85,7 @@ def test_a_model_name_cannot_carry_an_expression(omc):
         ("syntax", InputError, "{shaft}, line 13: Missing token: SEMICOLON"),
         ("variable", InputError, "{shaft}, line 12: Variable tauu not found in scope Shaft."),
         ("make", RunError, "make: not found OpenModelica needs cmake, make, zip"),
-        ("unloadable", RunError, "false"),
+        ("unloadable", RunError, "it failed and printed"),
         ("dies", RunError, "omc ended unexpectedly, with status -9"),
     ],
 )
@@ -105,7 +103,6 @@ def test_a_failure_is_explained_and_cleaned_up(
 @pytest.mark.parametrize(
     ("fault", "error", "words"),
     [
-        ("unbalanced", InputError, "Shaft: Too few equations"),
         ("class", InputError, "Class Lib.Nope not found"),
         ("library", InputError, r"installPackage\(Modelica\)"),
         ("cmake", RunError, "needs cmake"),
@@ -116,6 +113,58 @@ def test_failures_without_a_place(omc, batch, shaft, fault, error, words):
     omc.plan(fault)
     with pytest.raises(error, match=words):
         build_fmu("Shaft", [shaft], name="shaft")
+
+
+def test_a_balance_error_is_shown_once_with_the_warning_that_places_it(omc, mode, shaft):
+    omc.plan("unbalanced")
+    with pytest.raises(InputError) as raised:
+        build_fmu("Shaft", [shaft], name="unbalanced")
+    assert str(raised.value).splitlines() == [
+        "OpenModelica cannot build Shaft: Too few equations, under-determined system.",
+        f"{shaft}, line 2: Variable x does not have any remaining equation to be solved in.",
+    ]
+
+
+def test_an_fmu_built_despite_an_error_is_taken_and_the_error_shown(omc, mode, shaft, caplog):
+    omc.plan("recovers")
+    assert build_fmu("Shaft", [shaft], name="shaft").path.is_file()
+    assert caplog.messages == [
+        "OpenModelica built Shaft, but reported: The initialization problem is singular."
+    ]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the flags are for Linux")
+@pytest.mark.parametrize(("fault", "attempts"), [(None, 1), ("lto", 2)])
+def test_fast_c_flags_join_the_users_and_are_dropped_if_they_fail(
+    omc, mode, shaft, monkeypatch, caplog, fault, attempts
+):
+    monkeypatch.setenv("CFLAGS", "-g")
+    omc.plan(fault)
+    assert build_fmu("Shaft", [shaft], name="shaft").path.is_file()
+    builds = [call for call in omc.calls() if call["call"] == "build"]
+    expected = ["-flto -fno-semantic-interposition -g", "-g"]
+    assert [call["CFLAGS"] for call in builds] == expected[:attempts]
+    assert "shaft.log" not in builds[-1]["found"]
+    assert not caplog.records
+
+
+def test_an_import_in_an_enclosing_package_loads_the_standard_library(omc, batch, tmp_path):
+    source = tmp_path / "P.mo"
+    source.write_text("package P import Modelica.Units.SI; model M SI.Time t = 1; end M; end P;")
+    build_fmu("P.M", [source], name="m")
+    assert "library" in [call["call"] for call in omc.calls()]
+
+
+def test_the_adapters_are_loaded_only_for_sources_that_name_them(omc, batch, shaft):
+    def loaded():
+        return [Path(c["with"][0]).parent.name for c in omc.calls() if c["call"] == "load"]
+
+    build_fmu("Shaft", [shaft], name="shaft")
+    assert "WindCosimAdapters" not in loaded()
+    shaft.write_text("model Shaft WindCosimAdapters.ShaftToFlange adapter; end Shaft;")
+    build_fmu("Shaft", [shaft], name="shaft")
+    assert "WindCosimAdapters" in loaded()
+    assert [call["call"] for call in omc.calls()].count("library") == 2
 
 
 def test_a_windows_path_keeps_its_drive():
@@ -158,13 +207,16 @@ def test_omc_is_found_on_the_path_despite_a_wrong_home(omc, batch, monkeypatch, 
     assert "library" not in [call["call"] for call in omc.calls()]
 
 
-def test_another_omc_or_compiler_is_another_cache_entry(omc, batch):
+def test_another_omc_or_compiler_is_another_cache_entry(omc, batch, monkeypatch):
     def build(choice="auto"):
         return build_fmu("WindCosim.Components.Battery", name="battery", compiler=choice)
 
     first = build()
     omc.program.write_text(omc.program.read_text() + "# the next release\n")
     assert build().path != first.path
+    second = build()
+    monkeypatch.setenv("CFLAGS", "-O0")
+    assert build().path != second.path
     assert build("rumoca").compiler == "rumoca"
 
 
@@ -174,15 +226,7 @@ def test_without_omc_only_auto_falls_back(without_omc):
         build_fmu("WindCosim.Components.Battery", name="battery", compiler="openmodelica")
 
 
-def test_a_run_takes_the_fmu_from_omc_and_says_so(omc, batch, tmp_path):
-    """Our own FMU under omc's name takes the model-exchange path, as omc's would."""
-    ours = build_fmu("WindCosim.Turbines.Nrel5MW", name="nrel5mw", compiler="rumoca").path
-    renamed = tmp_path / "renamed.fmu"
-    with zipfile.ZipFile(ours) as source, zipfile.ZipFile(renamed, "w") as copy:
-        for name in source.namelist():
-            tool = b'generationTool="OpenModelica Compiler v1.25.7"'
-            copy.writestr(name, re.sub(b'generationTool="[^"]*"', tool, source.read(name)))
-    omc.plan(fmu=renamed)
+def test_a_run_takes_the_fmu_from_omc_and_says_so(omc_with_turbine, batch):
     portable, primary = assert_compilers_agree("nrel5mw")
     assert "rumoca" in portable.summary["provenance"]["compiler"]
     assert "OpenModelica" in primary.summary["provenance"]["compiler"]

@@ -35,6 +35,13 @@ def test_a_users_package_extends_windcosim(tmp_path):
     assert validate_fmu(str(built.path)) == []
 
 
+def test_a_balance_error_names_file_and_line(tmp_path):
+    source = tmp_path / "U.mo"
+    source.write_text("model U\n  Real x, y;\nequation\n  der(y) = 1;\nend U;\n")
+    with pytest.raises(InputError, match=r"(?s)Too few equations.*U\.mo, line 2: Variable x"):
+        build_fmu("U", [source], name="u", compiler="openmodelica")
+
+
 def test_an_error_names_file_and_line(tmp_path):
     source = tmp_path / "Shaft.mo"
     source.write_text("model Shaft\n  Real w;\nequation\n  der(w) = tauu;\nend Shaft;\n")

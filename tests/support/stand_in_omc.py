@@ -33,8 +33,11 @@ FAULTS = {
     "class": ("build", "translation", 3, 0, "Class Lib.Nope not found in scope <top>."),
     "cmake": ("build", "scripting", 35, 0, "Internal error Failed to get version from cmake"),
     "make": ("build", "scripting", 7, 0, "Error building simulator. Build log:\nmake: not found"),
+    "recovers": ("build", "symbolic", 33, 0, "The initialization problem is singular."),
+    "lto": ("build", "scripting", 7, 0, "Error building simulator. Build log:\nno LTO plugin"),
     "library": ("library", "scripting", 7, 0, "Failed to load package Modelica (default)."),
 }
+UNSOLVED = "Variable x does not have any remaining equation to be solved in."
 RECORD = """record OpenModelica.Scripting.ErrorMessage
     info = record OpenModelica.Scripting.SourceInfo
     filename = "{file}",
@@ -56,10 +59,17 @@ class Omc:
         self.home, self.mode = home, mode
         self.plan = json.loads((home / "plan.json").read_text())
         self.fault = self.plan["fault"]
+        if self.fault == "lto" and "-flto" not in os.environ.get("CFLAGS", ""):
+            self.fault = None
         self.messages, self.file = [], ""
+        self.back_end_failed = False
 
     def note(self, call, *arguments, pid=None):
         entry = {"mode": self.mode, "pid": pid or os.getpid(), "call": call, "with": arguments}
+        entry |= {
+            "CFLAGS": os.environ.get("CFLAGS"),
+            "found": sorted(map(str, Path().glob("*.log"))),
+        }
         with (self.home / "calls.jsonl").open("a") as log:
             print(json.dumps(entry), file=log)
 
@@ -79,6 +89,11 @@ class Omc:
                 if strikes != call or (call == "load" and "WindCosim" in self.file):
                     return reply
                 self.say("error", *message)
+                if self.fault == "recovers":
+                    return reply
+                if self.fault == "unbalanced":
+                    self.back_end_failed = True
+                    self.say("warning", "symbolic", 581, 2, UNSOLVED)
                 return '""' if call == "build" else "false"
         sys.exit(f"Error occurred building AST: {expression}")
 
@@ -105,7 +120,7 @@ class Omc:
                 os.kill(os.getpid(), signal.SIGKILL)
             time.sleep(60)
         self.say("warning", "translation", 496, 0, "The initial conditions are not specified.")
-        if self.fault != "no file":
+        if self.fault in (None, "recovers"):
             shutil.copy(self.plan["fmu"], f"{prefix}.fmu")
         return f'"{Path.cwd()}/{prefix}.fmu"'
 
@@ -126,27 +141,40 @@ def serve(omc, suffix):
     print(f"Created ZeroMQ Server.\nDumped server port in file: {port_file}", flush=True)
     while (expression := socket.recv_string()) != "quit()":
         if expression == "getMessagesStringInternal()":
-            reply = "{" + ",".join(RECORD.format(**one) for one in omc.drain()) + "}"
+            reply = "{" + ",".join(RECORD.format(**one) for one in omc.drain()[::-1]) + "}"
         else:
             reply = omc.evaluate(expression)
         socket.send_string(reply + "\n")
 
 
+def error_string(omc):
+    text = ""
+    for one in omc.drain():
+        access = "" if one["text"] == UNSOLVED else ":writable"
+        place = f"[{one['file']}:{one['line']}:3-{one['line']}:3{access}] " if one["file"] else ""
+        text += f"{place}{one['level'].capitalize()}: {one['text']}\n"
+    return text
+
+
 def run_script(omc, script):
-    values = {}
+    values, echo = {}, True
     for line in Path(script).read_text(encoding="utf-8").splitlines():
-        if line == "print(getErrorString());":
-            for one in omc.drain():
-                place = "[{file}:{line}:3-{line}:3:writable] ".format(**one) if one["file"] else ""
-                print(f"{place}{one['level'].capitalize()}: {one['text']}")
-            print()
+        if line == "echo(false);":
+            echo = False
+        elif line == "print(getErrorString());":
+            # After a failure in its back end, omc cannot resolve a nested call.
+            print("" if omc.back_end_failed else error_string(omc))
+        elif printed := re.fullmatch(r"print\((\w+)\);", line):
+            print(values[printed[1]], end="", flush=True)
         elif test := re.fullmatch(r"if (\w+) == (\S+) then exit\(1\); end if;", line):
             if values[test[1]] == test[2]:
                 sys.exit(1)
         else:
             name, expression = re.fullmatch(r"(\w+) := (.*);", line).groups()
-            values[name] = omc.evaluate(expression)
-            print(values[name], flush=True)
+            asks_for_messages = expression == "getErrorString()"
+            values[name] = error_string(omc) if asks_for_messages else omc.evaluate(expression)
+            if echo:
+                print(values[name], flush=True)
 
 
 def main(home):

@@ -1,7 +1,7 @@
 """A script that sends expressions to omc through OMPython: session.py OMHOME EXPRESSIONS.json
 
-It is a process of its own because a call to a dead omc never returns. It prints what went wrong
-and exits with 1, as the batch script does.
+It is a process of its own because a call to a dead omc never returns. Like the batch script, it
+judges each call by its result, prints omc's errors, and exits with 1 after a failure.
 """
 
 import json
@@ -32,18 +32,31 @@ class _WatchedSession(OMPython.OMCSessionLocal):  # type: ignore[misc]
             os._exit(1)
 
 
+class _ErrorLists(logging.Handler):
+    """Told not to raise, OMPython logs the numbered messages of a call that had an error."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lists: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if numbered := record.getMessage().partition("\n00: ")[2]:
+            self.lists.append(numbered)
+
+
 def _send_all(session: _WatchedSession, expressions: list[str]) -> str | None:
     """What went wrong, if anything did."""
     for expression in expressions:
         # Parsing a reply would pass parts of it to eval.
-        reply = session.sendExpression(expression, parsed=False).strip()
+        reply = session.sendExpression(expression, parsed=False, raise_on_error=False).strip()
         if reply in ("false", '""') or reply.startswith('"Error'):
             return f"omc answered {reply} to {expression}"
     return None
 
 
 def main(home: str, expressions: str) -> int:
-    logging.disable()  # OMPython logs each error that it also raises
+    errors = _ErrorLists()
+    logging.getLogger("OMPython").addHandler(errors)
     session = None
     try:
         session = _WatchedSession(timeout=_START_TIMEOUT, omhome=home)
@@ -56,7 +69,7 @@ def main(home: str, expressions: str) -> int:
             session.set_timeout(1)
             with suppress(OMPython.OMSessionException):
                 session.sendExpression("quit()")
-    print(failure or "")
+    print(failure or "", *errors.lists, sep="\n")
     return 1 if failure else 0
 
 

@@ -20,6 +20,10 @@ from orchestrator.build.workspace import Workspace
 
 _STAGE = re.compile(r"^\w+ failed: \S+ failed in \w+: |^\S+ could not be compiled: ")
 _FILE_AND_LINE = re.compile(r"\[([^\n]*?\.mo):(\d+):\d+\]")
+_STANDARD_LIBRARY = (
+    "the model names the Modelica Standard Library, and this needs OpenModelica. Install it from "
+    "https://openmodelica.org/download, and leave `compiler` at auto or set it to openmodelica."
+)
 _JARGON = {
     "function statement": "a while loop without a fixed count, a break or a return",
     "derivative target": "der() of an input",
@@ -75,6 +79,8 @@ class Frontend:
             if not isinstance(error, rumoca.RumocaError) and "Panic" not in type(error).__name__:
                 raise
             self._check_syntax()
+            if place := self._workspace.outline.need_of_standard_library(self._model):
+                raise Refusal(_STANDARD_LIBRARY, place) from error
             raise self._explained(self._workspace.with_original_paths(str(error))) from error
 
     def _check_syntax(self) -> None:
@@ -94,9 +100,6 @@ class Frontend:
         if found := _FILE_AND_LINE.search(message):
             return Refusal(f"{message[: found.start()].strip()}.", f"{found[1]}, line {found[2]}")
         names = re.findall(r"[`']([\w.]+)[`']", message)
-        if any(name.startswith("Modelica.") for name in names):
-            place = next(mentions(self._used, "Modelica"), None)
-            return unsupported("the Modelica Standard Library", place)
         place = self._first_place(names, defined="unresolved" not in message)
         if "resolve/parse failed" in message:
             return Refusal(
