@@ -1,11 +1,14 @@
 """The part of modelDescription.xml that we use. FMPy reads it once; later runs read our JSON."""
 
 import json
+import math
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from orchestrator.errors import InputError
+from orchestrator.fmi.recipe import Port
 
 _TYPES = {
     2: {"Real": "Float64", "Integer": "Int32", "Enumeration": "Int32"},
@@ -25,6 +28,16 @@ class Variable(NamedTuple):
     unit: str | None
     is_array: bool
     description: str
+    shape: Sequence[int] = ()
+    """Of an array, or of the array that it is an element of."""
+    element: int = 0
+    """Its place in that array, from 0 and row by row."""
+
+    def port(self, name: str | None = None) -> Port:
+        length = math.prod(self.shape) if self.shape else 0
+        return Port(
+            name or self.name, self.reference, self.type, element=self.element, length=length
+        )
 
 
 class Interface(NamedTuple):
@@ -36,6 +49,7 @@ class Interface(NamedTuple):
     variable_step: bool
     fixed_step: float | None
     needs_completed_step: bool
+    restores_state: bool = False
 
 
 class Unit(NamedTuple):
@@ -123,6 +137,7 @@ def _interface(fmu: Path, model: Any, offer: Any) -> Interface:
         variable_step=variable_step,
         fixed_step=float(fixed_step) if fixed_step and float(fixed_step) > 0 else None,
         needs_completed_step=getattr(offer, "needsCompletedIntegratorStep", False),
+        restores_state=offer.canGetAndSetFMUstate,
     )
 
 
@@ -139,6 +154,7 @@ def _variable(name: str, variable: Any, version: int) -> Variable:
         unit=variable.unit or (declared.unit if declared else None) or None,
         is_array=bool(variable.dimensions),
         description=variable.description or "",
+        shape=[int(size) for size in variable.shape or ()],
     )
 
 

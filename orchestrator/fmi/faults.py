@@ -45,10 +45,11 @@ class Status(IntEnum):
     MISSING = 8
     STUCK = 9
     NO_MEMORY = 10
+    DIVERGED = 11
 
 
 def explain(recipe: Recipe, status: Status, subject: str) -> str:
-    """`subject` is the FMI function without its prefix, or the output that is not finite."""
+    """`subject` is the FMI function without its prefix, or the output that is out of bounds."""
     call = f"fmi{recipe.version}{subject}"
     match status:
         case Status.DISCARD:
@@ -60,6 +61,12 @@ def explain(recipe: Recipe, status: Status, subject: str) -> str:
                 f"its output '{subject}' is not finite; "
                 "if its solver is unstable, give a shorter `max_step` in the descriptor"
             )
+        case Status.DIVERGED:
+            return (
+                f"its output '{subject}' is far beyond what its rating allows; "
+                "if its solver is unstable, give a shorter `max_step` in the descriptor, "
+                "or else check the output's `unit` and the `rated_power`"
+            )
         case Status.MISSING:
             return f"its library lacks the function {call}"
         case Status.STUCK if subject == "UpdateDiscreteStates":
@@ -68,4 +75,5 @@ def explain(recipe: Recipe, status: Status, subject: str) -> str:
             return "its derivatives are not finite, or too stiff to integrate"
         case Status.NO_MEMORY:
             return "there is no memory for its instances"
-    return f"{call} returned the status {status.name.lower()}"
+    hint = " (--debug switches its logging on)" if recipe.log_categories == () else ""
+    return f"{call} returned the status {status.name.lower()}{hint}"

@@ -169,7 +169,7 @@ class FmuType:
         return shortest if shortest > 0 else None
 
     def _start_value(self, port: Port) -> float:
-        return (start_value(self.description.variables[port.name]) or 0.0) * port.factor
+        return (start_value(ports.find_variable(self.description, port.name)) or 0.0) * port.factor
 
     def _record(self, names: Sequence[str]) -> None:
         names = [n for n in dict.fromkeys(names) if n not in self.ports and n not in roles.UNITS]

@@ -1,13 +1,16 @@
 """A group: the instances of one FMU that one thread or process steps."""
 
+import ctypes
 from abc import ABC, abstractmethod
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orchestrator.arrays import Floats
+from orchestrator.fmi import openmodelica
+from orchestrator.fmi.libraries import borrow_libraries
 from orchestrator.fmi.messages import Messages
 from orchestrator.fmi.recipe import Clock, Recipe, Settings
 from orchestrator.interrupts import uninterrupted
@@ -38,8 +41,20 @@ class Group(ABC):
         self.recipe = assignment.recipe
         self.commands = commands
         self.messages = messages
+        messages.folder = self.recipe.folder
         # Names the culprit of a crash. Its padding keeps threads off each other's cache line.
         self.busy_member = np.zeros(16, np.int64)[8:9]
+
+    def _borrow_libraries(self, held: ExitStack) -> list[ctypes.CDLL]:
+        """One for all members or one each, until `held` closes."""
+        libraries = held.enter_context(borrow_libraries(self.recipe, len(self.assignment.columns)))
+        held.enter_context(openmodelica.printing_to(self._relay, libraries))
+        return libraries
+
+    def _relay(self, status: int, text: bytes) -> None:
+        self.messages.heard = True
+        if status >= self.messages.lowest_status:
+            self.messages.receive(int(self.busy_member[0]), status, text)
 
     def _guard(self) -> AbstractContextManager[None]:
         """Ctrl-C inside Python that an FMU has called would be lost, or taken for its failure."""

@@ -3,11 +3,13 @@
 import re
 from pathlib import Path
 
+from orchestrator.errors import InputError
 from orchestrator.fmi.description import Description
 from orchestrator.fmi.recipe import Recipe
 from orchestrator.scenario.descriptor import Descriptor
 
 _COMPLAINT = re.compile("warn|discard|error|fatal", re.IGNORECASE)
+_OURS, _OPENMODELICA = "windcosim", "OpenModelica"
 
 
 def recipe_for(
@@ -20,6 +22,7 @@ def recipe_for(
     runs_python: bool,
     private: bool,
 ) -> Recipe:
+    _refuse_clocks(description, descriptor)
     offer = description.interfaces[interface]
     return Recipe(
         version=description.version,
@@ -31,7 +34,10 @@ def recipe_for(
         states=description.states,
         indicators=description.indicators,
         variable_step=offer.variable_step and descriptor.fixed_step is None,
-        needs_completed_step=offer.needs_completed_step,
+        needs_completed_step=offer.needs_completed_step and not _is_smooth(description, descriptor),
+        # Our own FMUs never discard a step, and OpenModelica's are corrupted by restoring.
+        restores_state=offer.restores_state
+        and not description.tool.startswith((_OURS, _OPENMODELICA)),
         log_categories=_log_categories(description, runs_python),
         runs_python=runs_python,
         # A Python model keeps its state in modules, which are always private.
@@ -39,9 +45,28 @@ def recipe_for(
     )
 
 
+def _refuse_clocks(description: Description, descriptor: Descriptor) -> None:
+    """An FMU ticks its other clocks itself."""
+    variables = description.variables.values()
+    if clocks := [f"'{v.name}'" for v in variables if (v.type, v.causality) == ("Clock", "input")]:
+        raise InputError(
+            f"{descriptor.name} has input clocks, which windcosim does not tick, so the parts that "
+            f"they drive would never run: {', '.join(clocks)}. Export it without clocks, or as "
+            "FMI 2.0."
+        )
+
+
+def _is_smooth(description: Description, descriptor: Descriptor) -> bool:
+    """The library's own models have no delays or events, though omc always asks to hear of steps.
+
+    The portable compiler asks only where it has assertions to check.
+    """
+    shipped = (descriptor.model or "").startswith("WindCosim.") and not descriptor.sources
+    return shipped and description.tool.startswith(_OPENMODELICA) and not description.indicators
+
+
 def _log_categories(description: Description, runs_python: bool) -> tuple[str, ...] | None:
     """Only complaints where the FMU lets us choose, as the rest may trace every call."""
-    declared = description.log_categories
-    if not declared or runs_python:  # PythonFMU's exceptions have no category
+    if runs_python:  # PythonFMU's exceptions have no category
         return None
-    return tuple(name for name in declared if _COMPLAINT.search(name))
+    return tuple(name for name in description.log_categories if _COMPLAINT.search(name))

@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from orchestrator.errors import InputError, RunError
+from orchestrator.fmi import openmodelica
 from orchestrator.fmi.messages import warn_once
 from orchestrator.fmi.recipe import Recipe
 
@@ -59,6 +60,7 @@ def _fresh(path: Path) -> Iterator[ctypes.CDLL]:
     try:
         yield library
     finally:
+        openmodelica.before_unloading(library)
         _unload(library._handle)
         _remove(library._name)
 
@@ -82,7 +84,7 @@ def _load_copy(path: Path) -> ctypes.CDLL:
 
 def _load(path: str, name: str) -> ctypes.CDLL:
     try:
-        return ctypes.CDLL(path)
+        library = ctypes.CDLL(path)
     except OSError as error:
         cause = str(error).removeprefix(f"{path}: ")
         if re.search("static TLS|failed to map|allocate memory", cause):
@@ -91,6 +93,8 @@ def _load(path: str, name: str) -> ctypes.CDLL:
             f"The FMU's library {name} does not load: {cause}. It may be damaged, "
             "built for another platform, or need a library that is not installed."
         ) from error
+    openmodelica.after_loading(library)
+    return library
 
 
 def _remove(path: str) -> None:

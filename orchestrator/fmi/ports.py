@@ -1,6 +1,7 @@
 """Which of an FMU's variables plays each role, and its factor to SI."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 
 from orchestrator import roles
@@ -18,6 +19,10 @@ _NEEDED = {
     "turbine": (("wind_speed",), ("power",), ("thrust_coefficient", "thrust"), (*roles.COMMANDS,)),
     "storage": tuple((role,) for role in (*roles.STORAGE_COMMANDS, *roles.STORAGE_OUTPUTS)),
 }
+# Times the rating. A turbine whose power nothing caps gives about 40 in a wind of 40 m/s.
+_MOST_POWER = 100
+_MOST_OF_ANYTHING = 1e18  # in SI
+_ELEMENT = re.compile(r"(.+)\[(\s*\d+\s*(?:,\s*\d+\s*)*)\]")
 
 
 def map_roles(description: Description, descriptor: Descriptor) -> dict[str, Port]:
@@ -40,7 +45,14 @@ def map_roles(description: Description, descriptor: Descriptor) -> dict[str, Por
     ]
     if faults:
         raise InputError(" ".join(faults) if len(faults) == 1 else "\n  ".join(["", *faults]))
-    return ports
+    return {role: _bounded(port, role, descriptor) for role, port in ports.items()}
+
+
+def _bounded(port: Port, role: str, descriptor: Descriptor) -> Port:
+    if role == "power" and descriptor.rated_power:
+        return port._replace(limit=_MOST_POWER * descriptor.rated_power)
+    # An FMU may say "no limit" with a huge number.
+    return port if role == "available_power" else port._replace(limit=_MOST_OF_ANYTHING)
 
 
 def lacking_roles(kind: str, given: Iterable[str]) -> list[tuple[str, ...]]:
@@ -62,7 +74,7 @@ def role_port(description: Description, role: str, signal: Signal, *, is_input: 
         factor = role_factor(role, signal.unit)
         _check_agreement(description, role, variable, signal.unit)
     discrete = variable.variability != "continuous" or not variable.type.startswith("Float")
-    return Port(variable.name, variable.reference, variable.type, factor, discrete=discrete)
+    return variable.port()._replace(factor=factor, discrete=discrete)
 
 
 def recorded_port(description: Description, name: str) -> Port:
@@ -76,7 +88,7 @@ def recorded_port(description: Description, name: str) -> Port:
             factor = parse_unit(variable.unit)[0]
         except InputError:
             factor = 1.0
-    return Port(name, variable.reference, variable.type, factor, offset)
+    return variable.port(name)._replace(factor=factor, offset=offset)
 
 
 def find_variable(
@@ -85,16 +97,51 @@ def find_variable(
     noun: str = "variable",
     worth_suggesting: Callable[[Variable], bool] = bool,
 ) -> Variable:
-    """By its exact name, or in any letter case if that leaves no doubt."""
+    """By its exact name, or in any letter case if that leaves no doubt. `y[1]` is an element."""
     variables = description.variables
-    found = [variables[name]] if name in variables else _in_any_case(description, name)
+    found = _named(description, name)
+    if not found and (parts := _ELEMENT.fullmatch(name)):
+        subscripts = [int(text) for text in parts[2].split(",")]
+        found = [_element(v, subscripts) for v in _named(description, parts[1]) if v.is_array]
     if len(found) != 1:
         known = [variable.name for variable in variables.values() if worth_suggesting(variable)]
         raise InputError(f"The FMU has no {noun} '{name}'. {suggest(name, known)}")
-    if found[0].is_array or found[0].type not in VALUE_TYPES:
-        kind = "an array" if found[0].is_array else f"of the type {found[0].type}"
-        raise InputError(f"'{name}' is {kind}; only single numbers, flags and text can be used.")
-    return found[0]
+    (variable,) = found
+    if variable.type not in VALUE_TYPES or (variable.shape and variable.type == "String"):
+        kind = variable.type + "[]" * bool(variable.shape)
+        raise InputError(
+            f"'{name}' is of the type {kind}; only numbers, flags and single texts can be used."
+        )
+    if variable.is_array:
+        raise InputError(f"'{name}' is an array. {_elements_of(variable)}")
+    return variable
+
+
+def _named(description: Description, name: str) -> list[Variable]:
+    exact = description.variables.get(name)
+    return [exact] if exact else _in_any_case(description, name)
+
+
+def _element(array: Variable, subscripts: list[int]) -> Variable:
+    name = _subscripted(array.name, subscripts)
+    pairs = list(zip(subscripts, array.shape, strict=False))
+    if len(subscripts) != len(array.shape) or not all(1 <= at <= size for at, size in pairs):
+        raise InputError(f"The FMU has no '{name}'. {_elements_of(array)}")
+    element = 0
+    for at, size in pairs:
+        element = element * size + at - 1
+    starts = (array.start or "").split()
+    start = starts[min(element, len(starts) - 1)] if starts else None  # one may stand for all
+    return array._replace(name=name, is_array=False, start=start, element=element)
+
+
+def _elements_of(array: Variable) -> str:
+    first, last = (_subscripted(array.name, at) for at in ([1] * len(array.shape), array.shape))
+    return f"Name one of its elements, from '{first}' to '{last}'."
+
+
+def _subscripted(name: str, subscripts: Iterable[int]) -> str:
+    return f"{name}[{','.join(map(str, subscripts))}]"
 
 
 def find_number(description: Description, name: str) -> Variable:
@@ -119,8 +166,7 @@ def _in_any_case(description: Description, name: str) -> list[Variable]:
 
 
 def _namesake(description: Description, role: str, is_input: bool) -> Signal | None:
-    exact = description.variables.get(role)
-    found = [exact] if exact else _in_any_case(description, role)
+    found = _named(description, role)
     if len(found) == 1 and is_number(found[0]) and (is_settable(found[0]) or not is_input):
         return Signal(name=found[0].name)
     return None
@@ -169,11 +215,11 @@ def _check_agreement(description: Description, role: str, variable: Variable, un
 
 
 def _shared_inputs(inputs: Mapping[str, Port]) -> list[str]:
-    first: dict[tuple[str, int], str] = {}
+    first: dict[tuple[str, int, int], str] = {}
     return [
         f"{other} and {role} both set '{port.name}'."
         for role, port in inputs.items()
-        if (other := first.setdefault((port.type, port.reference), role)) != role
+        if (other := first.setdefault((port.type, port.reference, port.element), role)) != role
     ]
 
 

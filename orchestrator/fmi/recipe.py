@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -29,6 +30,16 @@ class Port(NamedTuple):
     """Model exchange may change it only at an event."""
     row: int = 0
     """An output's row in a sample, or an input's row in the commands."""
+    limit: float = sys.float_info.max
+    """An output that is larger than this, in SI, has diverged."""
+    element: int = 0
+    length: int = 0
+    """It is the `element`, from 0, of an array of this `length`; 0 for a scalar."""
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it can share a call with others: a scalar of the type Float64."""
+        return self.type == "Float64" and not self.length
 
 
 class Recipe(NamedTuple):
@@ -42,6 +53,8 @@ class Recipe(NamedTuple):
     indicators: int
     variable_step: bool
     needs_completed_step: bool
+    restores_state: bool
+    """Its state is saved before each step, so that a discarded one can be tried again."""
     log_categories: tuple[str, ...] | None
     """Those to switch on, unless the user wants debugging messages; None for all."""
     runs_python: bool

@@ -9,7 +9,7 @@ import numpy as np
 from orchestrator.errors import InputError
 from orchestrator.fmi.description import Description, Variable
 from orchestrator.fmi.ports import find_variable
-from orchestrator.fmi.recipe import Port, Settings
+from orchestrator.fmi.recipe import Settings
 from orchestrator.units import parse_quantity
 
 
@@ -32,7 +32,7 @@ def lay_out(
     for column, name in enumerate(order):
         default = number(name, shared[name]) if name in shared else math.nan
         values[:, column] = [number(name, mine[name]) if name in mine else default for mine in own]
-    ports = tuple(Port(name, variables[name].reference, variables[name].type) for name in order)
+    ports = tuple(variables[name].port(name) for name in order)
     early = sum(variable.causality != "input" for variable in variables.values())
     return Settings(ports, early, values, tuple(texts))
 

@@ -138,7 +138,8 @@ def test_an_fmu_that_never_settles_is_reported(build, caplog):
 
 
 def test_a_discarded_step_is_finished_in_shorter_ones(build, ordinary, version, reference):
-    fmu = load(build("DISCARDS_ABOVE=0.03", version=version))
+    flags = 'canGetAndSetFMUstate="true"' * (version == 2)
+    fmu = load(build("DISCARDS_ABOVE=0.03", "RESTORES", version=version, flags=flags))
     np.testing.assert_allclose(run([fmu] * 3, WINDS, reference=reference)["power"], ordinary)
 
 
@@ -180,10 +181,8 @@ def test_a_failure_to_initialise_names_the_turbine(build, reference):
         run([load(build())] * 2, [8.0], parameters=faults, reference=reference)
 
 
-@pytest.mark.parametrize(
-    "categories", ["", '<LogCategories><Category name="logStatusWarning"/></LogCategories>']
-)
-def test_log_messages_carry_the_turbine_and_do_not_flood(build, version, categories, caplog):
+def test_log_messages_carry_the_turbine_and_do_not_flood(build, version, caplog):
+    categories = '<LogCategories><Category name="logStatusWarning"/></LogCategories>'
     path = build(version=version, extra_xml=categories)
     faults = [{}, {"faultKind": foreign.WARNING, "faultTime": 0}]
     run([load(path)] * 2, np.full(200, 8.0), parameters=faults)

@@ -67,6 +67,7 @@ def build(
     max_step=None,
     source_only=False,
     files=None,
+    more_variables="",
 ):
     """Writes an FMU. `si=False` makes it work in kW and rpm; `units` says what it declares."""
     scales = (1, 1) if si else (1e3, math.pi / 30)
@@ -76,7 +77,7 @@ def build(
         f"SPEED_UNIT={scales[1]!r}",
         *macros,
     ]
-    variables = _variables(version, units or {}, types or {}, max_step, scales[0])
+    variables = _variables(version, units or {}, types or {}, max_step, scales[0]) + more_variables
     listed = '<SourceFiles><File name="foreign.c"/></SourceFiles>' * (source_only and version == 2)
     content = {
         "modelDescription.xml": _description(

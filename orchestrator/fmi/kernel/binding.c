@@ -41,10 +41,15 @@ static void *required(Search *search, const char *name) {
     return found;
 }
 
-static void bind_ports(Search *search, Function *functions, const char *const *names,
-                       const Port *ports, int64_t count) {
-    for (const Port *port = ports; port < ports + count; port++)
-        if (!functions[port->type]) functions[port->type] = required(search, names[port->type]);
+static void bind_ports(Search *search, Functions *fmi, const Port *ports, int64_t count, bool set) {
+    bool modern = search->group->version == 3;
+    for (const Port *port = ports; port < ports + count; port++) {
+        int type = port->type;
+        if (set && !fmi->set[type]) fmi->set[type] = required(search, SETTERS[modern][type]);
+        /* Setting an element reads its array first. */
+        if ((!set || port->length) && !fmi->get[type])
+            fmi->get[type] = required(search, GETTERS[modern][type]);
+    }
 }
 
 static void bind_model_exchange(Search *search, Functions *fmi) {
@@ -79,14 +84,18 @@ static const char *bind_functions(const Group *group, void *library, Functions *
     fmi->exit_initialisation = required(&search, "ExitInitializationMode");
     fmi->terminate = optional(&search, "Terminate");
     fmi->free_instance = required(&search, "FreeInstance");
-    bind_ports(&search, fmi->set, SETTERS[!old], group->settings, group->setting_count);
-    bind_ports(&search, fmi->set, SETTERS[!old], group->inputs, group->input_count);
-    bind_ports(&search, fmi->get, GETTERS[!old], group->outputs, group->output_count);
+    bind_ports(&search, fmi, group->settings, group->setting_count, true);
+    bind_ports(&search, fmi, group->inputs, group->input_count, true);
+    bind_ports(&search, fmi, group->outputs, group->output_count, false);
     if (group->model_exchange) {
         bind_model_exchange(&search, fmi);
     } else {
         fmi->do_step = required(&search, "DoStep");
-        fmi->real_status = optional(&search, "GetRealStatus");
+        if (old && group->restores_state && group->variable_step) {
+            fmi->get_state = optional(&search, "GetFMUstate");
+            fmi->set_state = optional(&search, "SetFMUstate");
+            fmi->free_state = optional(&search, "FreeFMUstate");
+        }
         fmi->boolean_status = optional(&search, "GetBooleanStatus");
     }
     return search.missing;

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "group.h"
 
@@ -31,6 +32,11 @@ static void log_text(void *environment, int status, const char *category, const 
     Instance *instance = speaker(environment);
     if (instance && message && status >= instance->group->lowest_status)
         instance->group->log(instance - instance->group->instances, status, message);
+}
+
+/* What it said of a step that it discarded does not explain a later failure. */
+static void report_recovery(const Group *group, const Instance *instance) {
+    group->log(instance - group->instances, RECOVERED, "");
 }
 
 static void log_formatted(void *environment, const char *name, int status, const char *category,
@@ -114,6 +120,32 @@ typedef union {
     uint8_t u8; uint16_t u16; uint32_t u32; uint64_t u64;
 } Value;
 
+/* FMI 3 moves an array only as a whole, so the other elements are written back as they were. */
+static int transfer_element(const Group *group, const Instance *instance, const Port *port,
+                            Value *value, bool set) {
+    typedef int (*Call)(void *, const uint32_t *, size_t, void *, size_t);
+    static const size_t SIZES[VALUE_TYPES] = {8, 4, 1, 1, 2, 2, 4, 4, 8, 8, sizeof(bool)};
+    size_t size = SIZES[port->type];
+    char *element = (char *)group->array + port->element * size;
+    int status = ((Call)instance->fmi->get[port->type])(instance->component, &port->reference, 1,
+                                                        group->array, port->length);
+    if (status != OK && status != WARNING) return status;
+    if (!set) {
+        memcpy(value, element, size);
+        return status;
+    }
+    memcpy(element, value, size);
+    return ((Call)instance->fmi->set[port->type])(instance->component, &port->reference, 1,
+                                                  group->array, port->length);
+}
+
+static int transfer_one(const Group *group, const Instance *instance, const Port *port,
+                        Value *value, bool set) {
+    if (port->length) return transfer_element(group, instance, port, value, set);
+    Function call = (set ? instance->fmi->set : instance->fmi->get)[port->type];
+    return transfer(group, instance, call, &port->reference, 1, value);
+}
+
 static double whole(double number, double lowest, double highest) {
     return fmin(fmax(nearbyint(number), lowest), highest);
 }
@@ -137,16 +169,15 @@ static bool set_value(const Group *group, Instance *instance, const Port *port, 
         if (group->version == 2) value.i32 = number != 0;
         else value.flag = number != 0;
     }
-    Function set = instance->fmi->set[port->type];
-    return succeeded(instance, transfer(group, instance, set, &port->reference, 1, &value), "Set");
+    return succeeded(instance, transfer_one(group, instance, port, &value, true), "Set");
 }
 
-/* Reads one variable that is not a FLOAT64, in its own unit. */
+/* Reads one number of any type, in its own unit. */
 static bool get_value(const Group *group, Instance *instance, const Port *port, double *number) {
     Value value = {0};
-    int status = transfer(group, instance, instance->fmi->get[port->type], &port->reference, 1,
-                          &value);
+    int status = transfer_one(group, instance, port, &value, false);
     switch (port->type) {
+    case FLOAT64: *number = value.f64; break;
     case FLOAT32: *number = value.f32; break;
     case INT8: *number = value.i8; break;
     case UINT8: *number = value.u8; break;

@@ -78,7 +78,7 @@ static double step_error(const Group *group, const Instance *instance, double le
 
 /* Steps as far towards `*end` as the tolerance allows, and lowers `*end` to where that is. */
 static bool controlled_step(const Group *group, Instance *instance, double *end) {
-    for (;;) {
+    for (bool discarded = false;;) {
         bool cut_short = instance->time + 1.01 * instance->trial_step >= *end;
         double reached = cut_short ? *end : instance->time + instance->trial_step;
         double length = reached - instance->time, error = INFINITY;
@@ -86,11 +86,13 @@ static bool controlled_step(const Group *group, Instance *instance, double *end)
             error = step_error(group, instance, length);
         else if (instance->status != DISCARD)
             return false;
+        discarded |= instance->status == DISCARD;
         instance->status = OK;
         double next = length * fmin(5, fmax(0.2, 0.9 / sqrt(sqrt(fmax(error, 1e-10)))));
         if (error <= 1) {
             instance->trial_step = cut_short ? fmax(next, instance->trial_step) : next;
             *end = reached;
+            if (discarded) report_recovery(group, instance);
             return true;
         }
         if (next < SHORTEST_STEP * group->tick || instance->time + next == instance->time)

@@ -7,7 +7,9 @@
 #include <stdint.h>
 
 /* The statuses of FMI 2 and 3, then faults that the kernel finds. faults.py words them. */
-enum { OK, WARNING, DISCARD, ERROR, FATAL, PENDING, ENDED, NOT_FINITE, MISSING, STUCK, NO_MEMORY };
+enum { OK, WARNING, DISCARD, ERROR, FATAL, PENDING, ENDED, NOT_FINITE, MISSING, STUCK, NO_MEMORY,
+       DIVERGED };
+enum { RECOVERED = -1 }; /* logged in place of a status, as in messages.py */
 
 /* In the order of VALUE_TYPES in recipe.py. */
 enum { FLOAT64, FLOAT32, INT8, UINT8, INT16, UINT16, INT32, UINT32, INT64, UINT64, BOOLEAN, STRING,
@@ -22,6 +24,8 @@ typedef struct {
     int32_t discrete; /* model exchange may change it only at an event */
     double factor;    /* SI = factor * value + offset */
     double offset;
+    double limit;            /* of an output's size, in SI */
+    int64_t element, length; /* within an array; the length of a scalar is 0 */
 } Port;
 
 /* Functions whose arguments differ between FMI 2 and 3 are cast where they are called. */
@@ -33,7 +37,8 @@ typedef struct {
     Transition exit_initialisation, terminate;
     void (*free_instance)(void *);
     Function get[VALUE_TYPES], set[VALUE_TYPES];
-    Function do_step, real_status, boolean_status;
+    Function do_step, boolean_status;
+    int (*get_state)(void *, void **), (*set_state)(void *, void *), (*free_state)(void *, void **);
     int (*set_time)(void *, double);
     Vector set_states, get_states, get_nominals, get_derivatives, get_indicators;
     Transition enter_event_mode, enter_continuous_mode;
@@ -50,6 +55,8 @@ typedef struct {
     const char *call; /* where that arose */
     int64_t failed_output;
     bool running;
+    void *saved_state; /* from the start of its last step, in co-simulation */
+    bool cannot_save;
     /* Model exchange only. */
     double time, next_event, trial_step;
     double *states, *nominals, *indicators, *held_inputs;
@@ -61,12 +68,13 @@ typedef struct {
 struct Group {
     /* The FMU. */
     int64_t version, model_exchange, variable_step, needs_completed_step, states, indicators;
+    int64_t restores_state, longest_array;
     const char *identifier, *token, *resources;
     /* A tick is one step of the FMU; `ticks` of them last as long as `samples` samples. */
     double tick, tolerance;
     int64_t ticks, samples;
     /* Settings before `early_settings` precede initialisation. The wind leads the inputs, and
-       the `real_outputs` of type FLOAT64 lead the outputs. */
+       the `real_outputs`, which are FLOAT64 scalars, lead the outputs. */
     const Port *settings, *inputs, *outputs;
     int64_t setting_count, early_settings, input_count, output_count, real_outputs, finite_rows;
     const double *setting_values; /* (size, setting_count); NaN leaves one alone */
@@ -88,7 +96,7 @@ struct Group {
     /* Allocated by group_open. */
     Instance *instances;
     Functions *functions;
-    double *memory, *values, *work;
+    double *memory, *values, *work, *array;
     uint32_t *input_references, *output_references;
 };
 

@@ -8,10 +8,10 @@ from functools import lru_cache
 from typing import Any
 
 from orchestrator.arrays import Floats
+from orchestrator.fmi import openmodelica
 from orchestrator.fmi.faults import Fault, Status, explain
 from orchestrator.fmi.group import Assignment, Group
 from orchestrator.fmi.kernel.layout import CGroup, CPort, Logger, load_kernel
-from orchestrator.fmi.libraries import borrow_libraries
 from orchestrator.fmi.messages import Messages
 from orchestrator.fmi.python_fmus import private_modules
 from orchestrator.fmi.recipe import VALUE_TYPES, Port
@@ -25,19 +25,20 @@ class KernelGroup(Group):
         self._kernel = load_kernel()
         self._advance = self._kernel.group_advance
         self._held = ExitStack()
-        self._outputs = sorted(self.recipe.outputs, key=lambda port: port.type != "Float64")
+        self._outputs = sorted(self.recipe.outputs, key=lambda port: not port.is_plain)
 
     def start(self, sample: Floats) -> None:
         size = len(self.assignment.columns)
-        libraries = self._held.enter_context(borrow_libraries(self.recipe, size))
+        libraries = self._borrow_libraries(self._held)
         self._group = self._describe(libraries, *sample.shape)
         self._address = ctypes.addressof(self._group)
         self._held.callback(self._kernel.group_close, self._address)
         if not self._kernel.group_open(self._address):
             raise self._fault(0)
-        batch = 1 if self.recipe.runs_python else size
+        batch = 1 if self.recipe.runs_python or openmodelica.leaks_keys(libraries[0]) else size
         for first in range(0, size, batch):
-            with self._guard(), private_modules(self.recipe):
+            library = libraries[first % len(libraries)]
+            with self._guard(), private_modules(self.recipe), openmodelica.instantiating(library):
                 started = self._kernel.group_start(
                     self._address, sample.ctypes.data, first, first + batch
                 )
@@ -59,7 +60,7 @@ class KernelGroup(Group):
         group = self._group
         status = Status(group.fault_status)
         subject = (group.fault_call or b"").decode()
-        if status is Status.NOT_FINITE:
+        if status in (Status.NOT_FINITE, Status.DIVERGED):
             subject = self._outputs[group.fault_output].name
         return Fault(group.fault_member, steps_done, explain(self.recipe, status, subject))
 
@@ -72,6 +73,10 @@ class KernelGroup(Group):
             needs_completed_step=recipe.needs_completed_step,
             states=recipe.states,
             indicators=recipe.indicators,
+            restores_state=recipe.restores_state,
+            longest_array=max(
+                (p.length for p in (*settings.ports, *recipe.inputs, *recipe.outputs)), default=0
+            ),
             identifier=recipe.identifier.encode(),
             token=recipe.token.encode(),
             resources=os.fsencode(recipe.resource_location),
@@ -85,7 +90,7 @@ class KernelGroup(Group):
             input_count=len(recipe.inputs),
             outputs=_ports(self._outputs),
             output_count=len(self._outputs),
-            real_outputs=sum(port.type == "Float64" for port in self._outputs),
+            real_outputs=sum(port.is_plain for port in self._outputs),
             finite_rows=recipe.finite_rows,
             size=len(assignment.columns),
             columns=assignment.columns.ctypes.data,
@@ -119,10 +124,9 @@ def _texts(texts: Sequence[str]) -> Any:
 
 
 def _ports(ports: Sequence[Port]) -> Any:
-    return _array(
-        CPort,
-        [
-            (p.reference, VALUE_TYPES.index(p.type), p.row, p.discrete, p.factor, p.offset)
-            for p in ports
-        ],
-    )
+    return _array(CPort, [_port(port) for port in ports])
+
+
+def _port(port: Port) -> tuple[float, ...]:
+    head = (port.reference, VALUE_TYPES.index(port.type), port.row, port.discrete)
+    return (*head, port.factor, port.offset, port.limit, port.element, port.length)

@@ -30,7 +30,7 @@ static inline bool set_inputs(const Group *group, Instance *instance, const doub
     for (const Port *port = group->inputs; port < group->inputs + count; port++) {
         double value = input_value(group, port, sample, column);
         if (isnan(value) || (port->discrete && !discrete_too)) continue;
-        if (port->type != FLOAT64) {
+        if (port->type != FLOAT64 || port->length) {
             if (!set_value(group, instance, port, value)) return false;
             continue;
         }
@@ -84,9 +84,9 @@ static inline bool read_outputs(const Group *group, Instance *instance, double *
         const Port *port = &group->outputs[i];
         double si = values[i] * port->factor + port->offset;
         sample[port->row * width + column] = si;
-        if (!isfinite(si) && port->row < finite_rows) {
+        if (!(fabs(si) <= port->limit) && port->row < finite_rows) {
             instance->failed_output = i;
-            return fail(instance, NOT_FINITE, "Get");
+            return fail(instance, isfinite(si) ? DIVERGED : NOT_FINITE, "Get");
         }
     }
     return true;
@@ -148,7 +148,7 @@ static void blame(Group *group, int64_t member) {
 static bool allocate(Group *group) {
     int64_t each = 2 * group->states + group->indicators + group->input_count;
     int64_t values = group->input_count + group->output_count;
-    int64_t scratch = WORK_VECTORS * group->states + group->indicators;
+    int64_t scratch = WORK_VECTORS * group->states + group->indicators + group->longest_array;
     /* The spare cache line keeps the scratch space of two threads apart. */
     group->memory = calloc(values + scratch + group->size * each + 8, sizeof(double));
     group->instances = calloc(group->size, sizeof(Instance));
@@ -159,6 +159,7 @@ static bool allocate(Group *group) {
     group->output_references = group->input_references + group->input_count;
     group->values = group->memory;
     group->work = group->values + values;
+    group->array = group->work + scratch - group->longest_array;
     for (int64_t member = 0; member < group->size; member++) {
         Instance *instance = &group->instances[member];
         instance->states = group->work + scratch + member * each;
@@ -233,6 +234,7 @@ void group_close(Group *group) {
         /* After a fatal status, the standard allows no further call. */
         if (!instance->component || instance->status == FATAL) continue;
         *group->busy_member = member;
+        forget_state(instance);
         if (instance->running && !instance->status && instance->fmi->terminate)
             instance->fmi->terminate(instance->component);
         instance->fmi->free_instance(instance->component);

@@ -18,14 +18,15 @@ class CPort(ctypes.Structure):
     _fields_ = (
         ("reference", c_uint32),
         *_fields(c_int32, "type row discrete"),
-        *_fields(c_double, "factor offset"),
+        *_fields(c_double, "factor offset limit"),
+        *_fields(c_int64, "element length"),
     )
 
 
 class CGroup(ctypes.Structure):
     _fields_ = (
         *_fields(c_int64, "version model_exchange variable_step needs_completed_step"),
-        *_fields(c_int64, "states indicators"),
+        *_fields(c_int64, "states indicators restores_state longest_array"),
         *_fields(c_char_p, "identifier token resources"),
         *_fields(c_double, "tick tolerance"),
         *_fields(c_int64, "ticks samples"),
@@ -45,7 +46,7 @@ class CGroup(ctypes.Structure):
         ("busy_member", c_void_p),
         *_fields(c_int64, "fault_member fault_status fault_output"),
         ("fault_call", c_char_p),
-        *_fields(c_void_p, "instances functions memory values work"),
+        *_fields(c_void_p, "instances functions memory values work array"),
         *_fields(c_void_p, "input_references output_references"),
     )
 

@@ -1,6 +1,5 @@
 """Co-simulation through FMPy, as kernel/cosimulation.c does it."""
 
-import math
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -28,28 +27,28 @@ class CoSimulation:
             self._do_step(self._clock.time_at(tick), self._clock.tick, 0)
 
     def _do_step(self, time: float, length: float, halvings: int) -> None:
+        self._instance.save_state()
         try:
             outcome = self._fmu.doStep(time, length)
         except FMICallException as error:
             if error.status != Status.DISCARD:
                 raise
-            reached, end = self._time_after_discard(time), time + length
+            if self._has_ended():
+                raise Failure(Status.ENDED, "DoStep") from None
             may_retry = self._instance.recipe.variable_step and halvings < _MOST_HALVINGS
-            if not (may_retry and time <= reached < end):
+            if not (may_retry and self._instance.restore_state()):
                 raise
-            half = (end - reached) / 2
-            self._do_step(reached, half, halvings + 1)
-            self._do_step(reached + half, half, halvings + 1)
+            half = length / 2
+            self._do_step(time, half, halvings + 1)
+            self._do_step(time + half, half, halvings + 1)
+            if not halvings:
+                self._instance.report_recovery()
         else:
             if self._instance.recipe.version == 3 and outcome[1]:
                 raise Failure(Status.ENDED, "DoStep")
 
-    def _time_after_discard(self, time: float) -> float:
-        if self._instance.recipe.version == 3:
-            return time
+    def _has_ended(self) -> bool:
         with suppress(FMICallException):
-            if self._fmu.getBooleanStatus(fmi2.fmi2Terminated):
-                raise Failure(Status.ENDED, "DoStep")
-        with suppress(FMICallException):
-            return self._fmu.getRealStatus(fmi2.fmi2LastSuccessfulTime)
-        return math.nan
+            is_fmi2 = self._instance.recipe.version == 2
+            return is_fmi2 and bool(self._fmu.getBooleanStatus(fmi2.fmi2Terminated))
+        return False

@@ -92,6 +92,7 @@ class ModelExchange:
         return d
 
     def _controlled_step(self, end: float) -> float:
+        self._discarded = False
         while True:
             cut_short = self._time + 1.01 * self._trial_step >= end
             reached = end if cut_short else self._time + self._trial_step
@@ -100,6 +101,8 @@ class ModelExchange:
             following = (reached - self._time) * growth
             if error <= 1:
                 self._trial_step = max(following, self._trial_step) if cut_short else following
+                if self._discarded:
+                    self._instance.report_recovery()
                 return reached
             if (
                 following < _SHORTEST_STEP * self._clock.tick
@@ -115,6 +118,7 @@ class ModelExchange:
         except FMICallException as error:
             if error.status != Status.DISCARD:
                 raise
+            self._discarded = True
             return math.inf
         scale = self._clock.tolerance * (self._nominals + np.abs(self._trial))
         worst = float(np.max(np.abs((end - self._time) / 6 * difference) / scale, initial=0))

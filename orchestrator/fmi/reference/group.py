@@ -7,9 +7,9 @@ from functools import partial
 from fmpy.fmi1 import FMICallException
 
 from orchestrator.arrays import Floats
+from orchestrator.fmi import openmodelica
 from orchestrator.fmi.faults import Fault, Status, explain
 from orchestrator.fmi.group import Assignment, Group
-from orchestrator.fmi.libraries import borrow_libraries
 from orchestrator.fmi.messages import Messages
 from orchestrator.fmi.python_fmus import private_modules
 from orchestrator.fmi.recipe import WIND, Port
@@ -32,14 +32,15 @@ class ReferenceGroup(Group):
             self._outputs.setdefault(port.type, []).append(port)
 
     def start(self, sample: Floats) -> None:
-        libraries = self._held.enter_context(borrow_libraries(self.recipe, len(self._columns)))
+        libraries = self._borrow_libraries(self._held)
         wrappers = [bind(self.recipe, library) for library in libraries]
         try:
             for member in range(len(self._columns)):
                 self.busy_member[0] = member
                 self.instances.append(Instance(self.recipe, wrappers[member % len(wrappers)]))
                 self._held.callback(self.instances[member].close)
-                with self._guard(), private_modules(self.recipe):
+                keys = openmodelica.instantiating(libraries[member % len(libraries)])
+                with self._guard(), private_modules(self.recipe), keys:
                     self._initialise(member, sample)
         except (Failure, FMICallException) as error:
             raise self.fault(member, 0, error) from None
@@ -105,11 +106,12 @@ class ReferenceGroup(Group):
     def read_outputs(self, member: int, sample: Floats, *, finite: bool = True) -> None:
         instance, column = self.instances[member], self._columns[member]
         for kind, ports in self._outputs.items():
-            values = instance.get(kind, [port.reference for port in ports])
+            values = instance.get(kind, ports)
             for port, value in zip(ports, values, strict=True):
                 sample[port.row, column] = si = value * port.factor + port.offset
-                if finite and not math.isfinite(si) and port.row < self.recipe.finite_rows:
-                    raise Failure(Status.NOT_FINITE, port.name)
+                if finite and not abs(si) <= port.limit and port.row < self.recipe.finite_rows:
+                    status = Status.DIVERGED if math.isfinite(si) else Status.NOT_FINITE
+                    raise Failure(status, port.name)
 
     def fault(self, member: int, steps_done: int, error: Exception) -> Fault:
         failure = failure_of(error)

@@ -12,6 +12,7 @@ from fmpy import fmi3
 from fmpy.fmi1 import FMICallException
 
 from orchestrator.fmi.faults import Status
+from orchestrator.fmi.messages import RECOVERED
 from orchestrator.fmi.recipe import Port, Recipe
 from orchestrator.fmi.reference.binding import Log, close_callbacks, open_callbacks
 
@@ -39,9 +40,12 @@ class Instance:
         self.status = Status.OK
         self._running = False
         self._callbacks: Any = None
+        self._saved_state = ctypes.c_void_p()
+        self._saves = recipe.version == 2 and recipe.restores_state and recipe.variable_step
 
     def instantiate(self, name: str, log: Log, debug: bool) -> None:
         recipe, fmu = self.recipe, self.fmu
+        self._log = log
         resources, token = os.fsencode(recipe.resource_location), recipe.token.encode()
         log_all = debug or recipe.log_categories is None
         if recipe.version == 2:
@@ -79,19 +83,48 @@ class Instance:
 
     def set(self, ports: Sequence[Port], values: Sequence[Any]) -> None:
         """Values are in the variables' own units."""
-        reals = [i for i, port in enumerate(ports) if port.type == "Float64"]
+        reals = [i for i, port in enumerate(ports) if port.is_plain]
         for port, value in zip(ports, values, strict=True):
-            if port.type != "Float64":
+            if port.length:
+                array = self._array(port)
+                array[port.element] = _typed(port.type, value)
+                self._accessor("set", port.type)([port.reference], array)
+            elif not port.is_plain:
                 self._accessor("set", port.type)([port.reference], [_typed(port.type, value)])
         if reals:
             references = [ports[i].reference for i in reals]
             self._accessor("set", "Float64")(references, [values[i] for i in reals])
 
-    def get(self, kind: str, references: Sequence[int]) -> list[float]:
-        values = self._accessor("get", kind)(references)
+    def get(self, kind: str, ports: Sequence[Port]) -> list[float]:
+        references = [port.reference for port in ports if not port.length]
+        scalars = iter(self._accessor("get", kind)(references) if references else ())
+        values = [self._array(p)[p.element] if p.length else next(scalars) for p in ports]
         return [float(bool(value)) for value in values] if kind == "Boolean" else values
 
+    def save_state(self) -> None:
+        if not self._saves:
+            return
+        self._forget_state()
+        try:
+            self.fmu.fmi2GetFMUstate(self.fmu.component, ctypes.byref(self._saved_state))
+        except FMICallException:
+            self._saves, self._saved_state = False, ctypes.c_void_p()
+            self.report_recovery()
+
+    def restore_state(self) -> bool:
+        """Whether it is back at the start of a discarded step. FMI 3 goes back by itself."""
+        if self._saved_state:
+            with suppress(FMICallException):
+                self.fmu.setFMUstate(self._saved_state)
+                return True
+        return self.recipe.version == 3
+
+    def report_recovery(self) -> None:
+        self._log(RECOVERED, b"")
+
     def close(self) -> None:
+        if self.status is not Status.FATAL:
+            self._forget_state()
         if self._running and self.status is Status.OK:
             with suppress(FMICallException):
                 self.fmu.terminate()
@@ -99,6 +132,15 @@ class Instance:
             with suppress(FMICallException):  # FMPy's freeInstance would unload the library too
                 getattr(self.fmu, f"fmi{self.recipe.version}FreeInstance")(self.fmu.component)
         close_callbacks(self._callbacks)
+
+    def _forget_state(self) -> None:
+        if self._saved_state:
+            with suppress(FMICallException):
+                self.fmu.freeFMUstate(self._saved_state)
+                self._saved_state = ctypes.c_void_p()
+
+    def _array(self, port: Port) -> list[Any]:
+        return self._accessor("get", port.type)([port.reference], port.length)
 
     def _accessor(self, verb: str, kind: str) -> Any:
         name = _FMI2_TYPES.get(kind, kind) if self.recipe.version == 2 else kind

@@ -18,8 +18,8 @@ enum { INSTANTIATED, INITIALISING, EVENT, CONTINUOUS, STEPPING };
 enum { STATES = 3 };
 
 typedef struct {
-    double v[VARIABLES], x[STATES], time, reached;
-    bool exchange, outdated, ended, flying, spoilt, logging;
+    double v[VARIABLES], x[STATES], time;
+    bool exchange, outdated, ended, flying, spoilt, logging, discarded;
     int mode;
     void *environment, *logger;
 } Model;
@@ -31,7 +31,25 @@ static Model the_model;
 #endif
 static int instances;
 
+#ifdef LIKE_OMC
+/* As in OpenModelica's runtime: each instance makes a thread key and forgets the last one, and
+   messages are printed through a pointer. */
+#include <pthread.h>
+pthread_key_t mmc_thread_data_key;
+int omc_useStream[8];
+typedef struct { const char *file; int first_line, first_column, last_line, last_column, fixed; } Place;
+static void print(int type, int stream, Place place, int indent, char *text, int subline, const int *equations) {
+    puts(text), fflush(stdout);
+}
+void (*messageFunction)(int, int, Place, int, char *, int, const int *) = print;
+static void omc_say(int type, char *text) { messageFunction(type, 1, (Place){"T.mo", 1, 2, 3, 4, 0}, 0, text, 0, NULL); }
+#endif
+
 static Model *create(bool exchange, const char *resources) {
+#ifdef LIKE_OMC
+    if (pthread_key_create(&mmc_thread_data_key, NULL)) return NULL;
+    omc_say(1, "CVODE is ready");
+#endif
 #ifdef ONLY_ONCE
     if (instances) return NULL;
 #endif
@@ -86,6 +104,9 @@ static void evaluate(Model *m) {
 #endif
     m->v[CLOCK] = m->time, m->v[HEIGHT] = m->x[1], m->v[GAIN] = 1 / m->v[TAU];
     m->v[LABEL_LENGTH] = m->v[LABEL];
+#ifdef SHOWS_LOGGING
+    m->v[HEIGHT] = m->logging;
+#endif
     m->outdated = false;
 }
 
@@ -102,6 +123,10 @@ static int refuse(Model *m, const char *why) {
 }
 
 static int misbehave(Model *m, double time) {
+#ifdef LIKE_OMC
+    if (pthread_setspecific(mmc_thread_data_key, m)) return refuse(m, "its thread key is gone");
+    if (time >= m->v[FAULT_TIME]) return omc_say(3, "the oil is too hot"), ERROR;
+#endif
 #ifdef FAILS_BY_COUNT
     time = 0.1 * m->v[STEPS];
 #endif
@@ -154,7 +179,7 @@ static int end_initialisation(Model *m) {
 
 static int do_step(Model *m, double time, double length) {
     if (m->mode != STEPPING || fabs(time - m->time) > 1e-9) return refuse(m, "a step from the wrong time");
-    m->reached = time;
+    if (m->discarded) return refuse(m, "a step after a discarded one");
 #ifdef VALID_UP_TO
     if (m->v[WIND] > VALID_UP_TO) return refuse(m, "the wind is out of range");
 #endif
@@ -162,7 +187,11 @@ static int do_step(Model *m, double time, double length) {
     if (length != FIXED_STEP) return refuse(m, "not the fixed step");
 #endif
 #ifdef DISCARDS_ABOVE
-    if (length > DISCARDS_ABOVE) return DISCARD;
+    if (length > DISCARDS_ABOVE) {
+        say(m, DISCARD, VERSION == 2 ? "#r2# jumps in %g s (rule ##1)" : "#2# jumps in %g s (rule ##1)", length);
+        if (VERSION == 2) m->x[0] = -1e6; /* it is left half-way */
+        return DISCARD;
+    }
 #endif
     int status = misbehave(m, time);
     if (status > WARNING) return status;

@@ -2,7 +2,7 @@
 #include "fmi2Functions.h"
 
 static void say(Model *m, int status, const char *format, double number) {
-    if (m->logging) ((const fmi2CallbackFunctions *)m->logger)->logger(m->environment, "", status, "", format, number);
+    if (m->logging || status > WARNING) ((const fmi2CallbackFunctions *)m->logger)->logger(m->environment, "", status, "", format, number);
 }
 
 fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2String uri,
@@ -69,11 +69,12 @@ fmi2Status fmi2CompletedIntegratorStep(fmi2Component c, fmi2Boolean final, fmi2B
 
 fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real length, fmi2Boolean final) {
     int status = do_step(c, time, length);
+    ((Model *)c)->discarded = status == DISCARD;
     return ((Model *)c)->ended ? fmi2Discard : status;
 }
 
 fmi2Status fmi2GetRealStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Real *value) {
-    *value = ((Model *)c)->reached;
+    *value = ((Model *)c)->time;
     return kind == fmi2LastSuccessfulTime ? fmi2OK : fmi2Discard;
 }
 
@@ -84,5 +85,15 @@ fmi2Status fmi2GetBooleanStatus(fmi2Component c, const fmi2StatusKind kind, fmi2
 
 /* Some exporters advertise these and get them wrong, so an importer must do without. */
 fmi2Status fmi2Reset(fmi2Component c) { abort(); }
+#ifdef RESTORES
+static int saved_states; /* an importer that leaks them is stopped */
+fmi2Status fmi2GetFMUstate(fmi2Component c, fmi2FMUstate *state) {
+    *state = memcpy(malloc(sizeof(Model)), c, sizeof(Model));
+    return ++saved_states > instances ? fmi2Error : fmi2OK;
+}
+fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate state) { return *(Model *)c = *(Model *)state, fmi2OK; }
+fmi2Status fmi2FreeFMUstate(fmi2Component c, fmi2FMUstate *state) { return saved_states--, free(*state), *state = NULL, fmi2OK; }
+#else
 fmi2Status fmi2GetFMUstate(fmi2Component c, fmi2FMUstate *state) { abort(); }
 fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate state) { abort(); }
+#endif

@@ -4,7 +4,7 @@
 static void say(Model *m, int status, const char *format, double number) {
     char message[200];
     snprintf(message, sizeof message, format, number);
-    if (m->logging) ((fmi3LogMessageCallback)m->logger)(m->environment, status, "", message);
+    if (m->logging || status > WARNING) ((fmi3LogMessageCallback)m->logger)(m->environment, status, "", message);
 }
 
 static Model *create_3(bool exchange, const char *token, const char *path, bool logging, void *environment, fmi3LogMessageCallback log) {
@@ -29,11 +29,21 @@ fmi3Instance fmi3InstantiateCoSimulation(fmi3String name, fmi3String token, fmi3
     return events || early || n ? NULL : create_3(false, token, path, logging, environment, log);
 }
 
+/* The value reference 100 n + r is an array of the n variables from r on. */
+#define EACH_VALUE(action)                                                                         \
+    {                                                                                              \
+        int status = OK;                                                                           \
+        size_t k = 0;                                                                              \
+        for (size_t i = 0; i < n; i++)                                                             \
+            for (unsigned at = r[i] % 100, end = at + (r[i] < 100 ? 1 : r[i] / 100); at < end; at++, k++) \
+                if (k < count && !status) action;                                                  \
+        return k == count ? status : ERROR;                                                        \
+    }
 #define ACCESS(Name, discrete)                                                                     \
     fmi3Status fmi3Get##Name(fmi3Instance c, const fmi3ValueReference r[], size_t n, fmi3##Name v[], size_t count) \
-        EACH(v[i] = (fmi3##Name)get(c, r[i]))                                                      \
+        EACH_VALUE(v[k] = (fmi3##Name)get(c, at))                                                  \
     fmi3Status fmi3Set##Name(fmi3Instance c, const fmi3ValueReference r[], size_t n, const fmi3##Name v[], size_t count) \
-        EACH(status = count == n ? set(c, r[i], v[i], discrete) : ERROR)
+        EACH_VALUE(status = set(c, at, v[k], discrete))
 ACCESS(Float64, false) ACCESS(Float32, false) ACCESS(Boolean, true)
 ACCESS(Int8, true) ACCESS(Int16, true) ACCESS(Int32, true) ACCESS(Int64, true)
 ACCESS(UInt8, true) ACCESS(UInt16, true) ACCESS(UInt32, true) ACCESS(UInt64, true)
