@@ -182,8 +182,7 @@ def test_a_failure_to_initialise_names_the_turbine(build, reference):
 
 
 def test_log_messages_carry_the_turbine_and_do_not_flood(build, version, caplog):
-    categories = '<LogCategories><Category name="logStatusWarning"/></LogCategories>'
-    path = build(version=version, extra_xml=categories)
+    path = build(version=version, extra_xml=foreign.WARNS)
     faults = [{}, {"faultKind": foreign.WARNING, "faultTime": 0}]
     run([load(path)] * 2, np.full(200, 8.0), parameters=faults)
     assert caplog.record_tuples[0] == (

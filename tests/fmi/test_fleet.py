@@ -3,7 +3,7 @@ import threading
 
 import numpy as np
 import pytest
-from support.foreign_fmus import WARNING, load, run, steady_power
+from support.foreign_fmus import WARNING, WARNS, load, run, steady_power
 
 from orchestrator.errors import RunError
 from orchestrator.fmi import Fleet, with_variables
@@ -47,7 +47,7 @@ def test_threads_step_at_the_same_time(build, monkeypatch):
     meeting, places = threading.Barrier(2, timeout=30), []
     wait = [lambda _: places.append(meeting.wait())]
     monkeypatch.setattr(logging.getLogger("windcosim.fmu"), "filters", wait)
-    fmu = load(build(), settle=0, parameters={"faultKind": WARNING, "faultTime": 0})
+    fmu = load(build(extra_xml=WARNS), settle=0, parameters={"faultKind": WARNING, "faultTime": 0})
     run([fmu] * 2, [8.0, 8.0], threads=2)
     assert sorted(places) == [0, 1]
 

@@ -83,6 +83,6 @@ def test_the_library_has_nothing_that_needs_completed_steps():
 
 
 def test_its_state_is_never_restored(build, reference):
-    path = build("DISCARDS_ABOVE=0.03", tool=OMC, flags='canGetAndSetFMUstate="true"')
+    path = build("DISCARDS_ABOVE=0.03", "RESTORES", tool=OMC, flags='canGetAndSetFMUstate="true"')
     with pytest.raises(FmuError, match="discarded"):
         run([load(path, interface="co_simulation", settle=0)], [8.0, 8.0], reference=reference)

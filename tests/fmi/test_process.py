@@ -92,7 +92,7 @@ run([load(sys.argv[1], isolation="process", settle=0, parameters=faults)], [8.0,
         "TMPDIR": str(temporary),
     }
     with subprocess.Popen(
-        [sys.executable, "-c", script, build()],
+        [sys.executable, "-c", script, build(extra_xml=foreign.WARNS)],
         env=environment,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,

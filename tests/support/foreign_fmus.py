@@ -21,6 +21,8 @@ SIGNALS = {
     "rotor_speed": "omega",
 }
 RATINGS = {"rotor_diameter": 126, "hub_height": 90, "rated_power": 5e6}
+# Without it, the FMU's logging stays off, and it gives no warnings.
+WARNS = '<LogCategories><Category name="logStatusWarning"/></LogCategories>'
 # The values of the parameter faultKind.
 WARNING, DISCARD, ERROR, FATAL, CRASH, HANG, NOT_A_NUMBER, END, EXIT, CHATTY_HANG = range(1, 11)
 

@@ -95,6 +95,7 @@ static const char *bind_functions(const Group *group, void *library, Functions *
             fmi->get_state = optional(&search, "GetFMUstate");
             fmi->set_state = optional(&search, "SetFMUstate");
             fmi->free_state = optional(&search, "FreeFMUstate");
+            if (!fmi->set_state || !fmi->free_state) fmi->get_state = NULL;
         }
         fmi->boolean_status = optional(&search, "GetBooleanStatus");
     }

@@ -4,14 +4,14 @@
 enum { MOST_HALVINGS = 8, TERMINATED = 3 };
 
 static void forget_state(Instance *instance) {
-    if (instance->saved_state && instance->fmi->free_state)
+    if (instance->saved_state)
         instance->fmi->free_state(instance->component, &instance->saved_state);
     instance->saved_state = NULL;
 }
 
 static void save_state(Instance *instance) {
     /* Not every FMU reuses a state that it is handed, as the standard would have it. */
-    if (instance->fmi->free_state) forget_state(instance);
+    forget_state(instance);
     int status = instance->fmi->get_state(instance->component, &instance->saved_state);
     instance->cannot_save = status != OK && status != WARNING;
     if (instance->cannot_save) {
@@ -47,7 +47,7 @@ static bool has_ended(const Instance *instance) {
 static bool restore_state(const Group *group, Instance *instance) {
     const Functions *fmi = instance->fmi;
     if (group->version == 3) return true;
-    if (!instance->saved_state || !fmi->set_state) return false;
+    if (!instance->saved_state) return false;
     int status = fmi->set_state(instance->component, instance->saved_state);
     if (status == FATAL) instance->status = FATAL;
     return status == OK || status == WARNING;

@@ -23,8 +23,14 @@ class _Functions:
         self._library = library
         self._identifier = identifier
 
+    def has(self, name: str) -> bool:
+        return any(hasattr(self._library, symbol) for symbol in self._symbols(name))
+
+    def _symbols(self, name: str) -> tuple[str, str]:
+        return name, f"{self._identifier}_{name}"
+
     def __getattr__(self, name: str) -> Any:
-        for symbol in (name, f"{self._identifier}_{name}"):
+        for symbol in self._symbols(name):
             try:
                 return self._library[symbol]
             except AttributeError:

@@ -41,7 +41,11 @@ class Instance:
         self._running = False
         self._callbacks: Any = None
         self._saved_state = ctypes.c_void_p()
-        self._saves = recipe.version == 2 and recipe.restores_state and recipe.variable_step
+        self._saves = (
+            recipe.restores_state
+            and recipe.variable_step
+            and all(wrapper.dll.has(f"fmi2{verb}FMUstate") for verb in ("Get", "Set", "Free"))
+        )
 
     def instantiate(self, name: str, log: Log, debug: bool) -> None:
         recipe, fmu = self.recipe, self.fmu
@@ -137,7 +141,7 @@ class Instance:
         if self._saved_state:
             with suppress(FMICallException):
                 self.fmu.freeFMUstate(self._saved_state)
-                self._saved_state = ctypes.c_void_p()
+            self._saved_state = ctypes.c_void_p()
 
     def _array(self, port: Port) -> list[Any]:
         return self._accessor("get", port.type)([port.reference], port.length)

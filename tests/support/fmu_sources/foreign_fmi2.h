@@ -91,7 +91,10 @@ fmi2Status fmi2GetFMUstate(fmi2Component c, fmi2FMUstate *state) {
     *state = memcpy(malloc(sizeof(Model)), c, sizeof(Model));
     return ++saved_states > instances ? fmi2Error : fmi2OK;
 }
-fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate state) { return *(Model *)c = *(Model *)state, fmi2OK; }
+fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate state) {
+    if (!((Model *)c)->discarded) abort(); /* nothing else calls for a rollback */
+    return *(Model *)c = *(Model *)state, fmi2OK;
+}
 fmi2Status fmi2FreeFMUstate(fmi2Component c, fmi2FMUstate *state) { return saved_states--, free(*state), *state = NULL, fmi2OK; }
 #else
 fmi2Status fmi2GetFMUstate(fmi2Component c, fmi2FMUstate *state) { abort(); }
