@@ -38,7 +38,7 @@ def test_isolation_changes_no_bit(build, interface, reference):
     ],
 )
 def test_a_crash_or_hang_names_turbine_and_time_and_keeps_earlier_samples(build, kind, cause):
-    path = build()
+    path = build(extra_xml=foreign.WARNS)
     inside, apart = load(path, settle=0), load(path, settle=0, isolation="process", timeout=1)
     expected = run([inside] * 4, WINDS)["power"]
     faults = [{}, {}, {"faultKind": kind, "faultTime": 0.5}, {}]
