@@ -60,20 +60,28 @@ _SYMBOLS = {name: unit for names, unit in _PLAIN.items() for name in names.split
 }
 # In the wrong case, "mw" means megawatts to anyone in this field; "D" is a diameter, not a day.
 _ANY_CASE = {name.lower(): unit for name, unit in _SYMBOLS.items() if name != "d"}
+# Modelica's prefixes and units: in an FMU "H" is the henry and "S" the siemens, in no other case.
+_MODELICA = re.compile(
+    "(da|[YZEPTGMkhdcmunpfazy])?"
+    "(m|g|s|A|K|mol|cd|rad|sr|Hz|N|Pa|J|W|C|V|F|Ohm|S|Wb|T|H|lm|lx|Bq|Gy|Sv|kat)"
+)
 
 _FACTOR = re.compile(r"(1|-|[^\d^-]+)\^?(-?\d)?")
 _QUANTITY = re.compile(r"([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s,.].*)?")
 _SUPERSCRIPTS = str.maketrans("⁻¹²³", "-123")
 
 
-def parse_unit(unit: str) -> tuple[float, Dimension]:
-    """The SI factor and dimension of a unit such as "kN.m", "m/s2" or "rpm"."""
+def parse_unit(unit: str, *, typed: bool = False) -> tuple[float, Dimension]:
+    """The SI factor and dimension of a unit such as "kN.m", "m/s2" or "rpm".
+
+    A wrong letter case is forgiven if a person `typed` it, or if Modelica has no such unit.
+    """
     text = re.sub(r"(?<=[A-Za-z])-(?=[A-Za-z])", ".", unit.translate(_SUPERSCRIPTS))
     factor, exponents = 1.0, [0, 0, 0, 0]
     for position, group in enumerate(text.split("/")):
         for term in re.split(r"[.·⋅*\s]+", group.strip(" ()") or "1"):
             match = _FACTOR.fullmatch(term)
-            symbol = match and (_SYMBOLS.get(match[1]) or _ANY_CASE.get(match[1].lower()))
+            symbol = match and _symbol(match[1], typed)
             if not match or not symbol:
                 raise InputError(f"'{unit}' is not a known unit.")
             power = int(match[2] or 1) * (-1 if position else 1)
@@ -82,9 +90,15 @@ def parse_unit(unit: str) -> tuple[float, Dimension]:
     return factor, (exponents[0], exponents[1], exponents[2], exponents[3])
 
 
+def _symbol(name: str, typed: bool) -> tuple[float, Dimension] | None:
+    if name in _SYMBOLS or (_MODELICA.fullmatch(name) and not typed):
+        return _SYMBOLS.get(name)
+    return _ANY_CASE.get(name.lower())
+
+
 def conversion(unit: str, target: str) -> float:
     """The factor that turns a value in `unit` into one in `target`."""
-    factor, dimension = parse_unit(unit)
+    factor, dimension = parse_unit(unit, typed=True)
     target_factor, target_dimension = parse_unit(target)
     if dimension != target_dimension:
         raise InputError(f"The unit '{unit}' has the wrong dimension: it must convert to {target}.")

@@ -10,6 +10,7 @@ from orchestrator.fmi import FmuError
 
 _RESPONSE_TIME = 120.0
 _TRACKING = 0.1
+_NEAR_RATED = 0.9
 _STILL_FALLING = 0.005  # of the set-point, in the last 10 s
 # A small change of each command that a turbine should answer.
 _NUDGES = {"pitch_setpoint": 0.1, "tip_speed_ratio_setpoint": 1.0, "yaw_setpoint": 0.3}
@@ -24,6 +25,17 @@ def follows_wind(bench: Bench, curve: Signals) -> Iterator[Finding]:
         yield Finding("note", "Its power depends on the torque asked of it, so no curve is judged.")
     else:
         yield Finding("problem", f"Power does not rise with the wind: {shown} m/s.")
+
+
+def nears_rated(bench: Bench, curve: Signals) -> Iterator[Finding]:
+    most, rated = curve["power"].max(), bench.fmu.descriptor.rated_power
+    if most < _NEAR_RATED * rated and "torque_setpoint" not in bench.fmu.commands:
+        yield Finding(
+            "warning",
+            f"Its power never nears the rated {rated / 1e6:.3g} MW: up to {CURVE_WINDS[-1]:g} m/s "
+            f"it gives {most / 1e6:.3g} MW at most. Check `rated_power` and the units; if it is "
+            "slow to start, give `settle`.",
+        )
 
 
 def start_up(bench: Bench) -> Iterator[Finding]:
@@ -90,7 +102,9 @@ def independence(bench: Bench) -> Iterator[Finding]:
         return all(_same({k: v[:, [n]] for k, v in pair.items()}, alone[n]) for n in range(2))
 
     if not independent(bench):
-        advice = "" if bench.fmu.private_libraries else " Give `isolation: library`."
+        copies_tried = bench.fmu.private_libraries or bench.fmu.further_libraries
+        isolation = "process_each" if copies_tried else "library"
+        advice = "" if bench.fmu.housing().alone else f" Give `isolation: {isolation}`."
         yield Finding("problem", f"Two instances are not independent: they share state.{advice}")
     elif bench.fmu.once_per_process:
         yield Finding("ok", "It allows one instance per process; kept apart, two stay independent.")

@@ -10,6 +10,7 @@ from orchestrator.check.findings import Finding
 from orchestrator.check.magnitudes import judge_magnitudes
 from orchestrator.check.proposal import Proposal
 from orchestrator.errors import WindcosimError
+from orchestrator.fmi.base_step import find_base_step
 from orchestrator.fmi.binaries import find_library
 from orchestrator.fmi.package import open_package
 from orchestrator.scenario import load_descriptor
@@ -49,17 +50,21 @@ class Examination:
             yield Finding("problem", text)
         if not proposal.lacking:
             proposal.measure()
-            yield from _probe(proposal.descriptor())
+            yield from _probe(proposal.descriptor(), guessed=True)
 
 
-def _probe(descriptor: Descriptor) -> Iterator[Finding]:
-    turbine = load_turbine(descriptor.model_dump())
-    yield from inspection.describe_use(turbine.fmu, STEP)
+def _probe(descriptor: Descriptor, *, guessed: bool = False) -> Iterator[Finding]:
+    # Loading tries out a model that is taken to start trimmed, which must not crash the check.
+    contained = {"isolation": "process"} if descriptor.isolation == "auto" else {}
+    turbine = load_turbine(descriptor.model_dump() | contained)
     bench = Bench(turbine.fmu, turbine.overrides)
+    find_base_step(bench.fmu, STEP, turbine.overrides, reference=False)
+    yield from inspection.describe_use(turbine.fmu, STEP, guessed=guessed)
     yield from behaviour.independence(bench)
     yield from behaviour.start_up(bench)
     curve = bench.power_curve()
     yield from behaviour.follows_wind(bench, curve)
+    yield from behaviour.nears_rated(bench, curve)
     yield from judge_magnitudes(descriptor, curve)
     yield from behaviour.follows_commands(bench, curve)
     yield from step_cost(bench)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 from orchestrator.errors import InputError
 from orchestrator.fmi.description import Description, Variable
@@ -11,6 +12,8 @@ from orchestrator.scenario.descriptor import Signal
 from orchestrator.units import conversion
 
 _ASKED = "(ref|set|dem|cmd|sp|lim|max)"
+_COMMANDED = re.compile("dem(and)?|command|cmd|com$|set|ref")
+_MEASURED = re.compile("meas|sensed|actual|feedback")
 # Matched against lower-case letters and digits. A narrow role comes before a wider one.
 _CLUES = {
     "wind_speed": r"wind(?!dir)|^[uv](hub|w|in|inf|0|eff|rot)?$|^ws$",
@@ -55,7 +58,7 @@ def guess_roles(description: Description) -> dict[str, Variable]:
     for suggests in evidence:
         for role in (role for role in _CLUES if role not in guesses):
             found = (v for v in free if suggests(role, v) and _could_play(description, role, v))
-            if variable := next(found, None):
+            if variable := min(found, key=partial(_doubt, role), default=None):
                 guesses[role] = variable
                 free.remove(variable)
     return guesses
@@ -77,6 +80,14 @@ def guess_ratings(description: Description) -> dict[str, tuple[float, str]]:
             if 0 < value < 1e12:
                 ratings.setdefault(key, (multiple * value * factor, variable.name))
     return ratings
+
+
+def _doubt(role: str, variable: Variable) -> int:
+    """Of several inputs, one said to be demanded is the set-point, and not one that is measured."""
+    if not role.endswith("_setpoint"):
+        return 0
+    texts = (_plain(variable.name), variable.description.lower())
+    return sum(bool(_MEASURED.search(text)) - bool(_COMMANDED.search(text)) for text in texts)
 
 
 def _could_play(description: Description, role: str, variable: Variable) -> bool:

@@ -67,15 +67,21 @@ def validate(package: Package) -> Iterator[Finding]:
         yield Finding("warning", f"FMPy's validator finds {len(breaches) - _MOST_BREACHES} more.")
 
 
-def describe_use(fmu: FmuType, step: float) -> Iterator[Finding]:
+def describe_use(fmu: FmuType, step: float, *, guessed: bool) -> Iterator[Finding]:
     """How a run would treat it."""
     mapped = [
         role if port.name == role else f"{role} = {port.name}" for role, port in fmu.ports.items()
     ]
-    yield Finding("ok", f"Roles: {', '.join(mapped)}.")
+    if guessed:
+        yield Finding("note", f"Roles, each a guess to confirm: {', '.join(mapped)}.")
+    else:
+        yield Finding("ok", f"Roles: {', '.join(mapped)}.")
     clock = fmu.clock(step)
     steps = "under error control" if clock.tolerance else f"in steps of {clock.tick:g} s"
     kind = _KINDS[fmu.interface]
     yield Finding("note", f"At a `step` of {step:g} s it runs as {kind} {steps}.")
+    if fmu.further_libraries and fmu.housing().alone:
+        libraries = ", ".join(fmu.further_libraries)
+        yield Finding("note", f"It brings {libraries}, so each turbine gets a process of its own.")
     if "available_power" not in fmu.outputs:
         yield Finding("note", "It gives no available_power, which will be estimated.")

@@ -97,8 +97,9 @@ class Proposal:
             return None
         name = self._variables[role].name
         if unit := self._units.get(role):
-            return f"  {role}: {{name: {_quoted(name)}, unit: {unit}}}   # unit judged by magnitude"
-        return None if name == role else f"  {role}: {_quoted(name)}"
+            signal = f"{{name: {_quoted(name)}, unit: {unit}}}"
+            return f"  {role}: {signal}   # a guess, with its unit judged by magnitude"
+        return None if name == role else f"  {role}: {_quoted(name)}   # a guess: please confirm"
 
 
 def _quoted(text: str) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from orchestrator import roles
 from orchestrator.arrays import Floats
 from orchestrator.errors import InputError, RunError
+from orchestrator.fmi.base_step import find_base_step
 from orchestrator.fmi.crew import Crew
 from orchestrator.fmi.faults import FmuError
 from orchestrator.fmi.fmu_type import FmuType
@@ -124,6 +125,7 @@ class Fleet:
     def _assign(
         self, fmu: FmuType, columns: list[int], overrides: list[Mapping[str, object]]
     ) -> Assignment:
+        find_base_step(fmu, self._step, dict(overrides[0]), reference=self._reference)
         rows = {"wind_speed": WIND} | {role: row for row, role in enumerate(self.commands)}
         recipe = fmu.recipe()._replace(
             inputs=tuple(
@@ -132,6 +134,13 @@ class Fleet:
             outputs=tuple(fmu.ports[n]._replace(row=self.signals.index(n)) for n in fmu.outputs),
             finite_rows=sum(name in roles.UNITS for name in self.signals),
         )
+        if fmu.base_steps.get(self._step):
+            recipe = recipe._replace(variable_step=False)
+        if fmu.further_libraries and len(columns) > 1 and not fmu.housing().alone:
+            warn_once(
+                f"With `isolation: none`, the instances of {fmu.descriptor.name} share any state "
+                f"that it keeps in {fmu.further_libraries[0]}. `windcosim check` looks for it."
+            )
         clock = fmu.clock(self._step, overrides)
         if clock.ticks > _MOST_TICKS * clock.samples:
             raise InputError(

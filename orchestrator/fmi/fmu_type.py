@@ -11,7 +11,7 @@ import numpy as np
 from orchestrator import roles
 from orchestrator.errors import InputError
 from orchestrator.fmi import ports
-from orchestrator.fmi.binaries import find_library
+from orchestrator.fmi.binaries import find_library, further_libraries
 from orchestrator.fmi.crew import Crew, Housing
 from orchestrator.fmi.group import Assignment
 from orchestrator.fmi.instantiation import recipe_for
@@ -36,13 +36,21 @@ class FmuType:
         self.interface = self._choose_interface()
         self._offer = self.description.interfaces[self.interface]
         self.once_per_process = self._offer.once_per_process
-        self.library = find_library(package, self._offer.identifier)
-        self.contained = descriptor.isolation == "process"
+        built_here = descriptor.model is not None
+        self.library = find_library(package, self._offer.identifier, built_here=built_here)
+        plain = self._runs_python or (built_here and not descriptor.sources)
+        self.further_libraries = [] if plain else further_libraries(package)
+        """Those in its archive that may keep state, which no copy of its own library separates."""
+        self.contained = descriptor.isolation in ("process", "process_each")
         """Whether its instances live in a child process."""
         self.private_libraries = self._needs_private_libraries()
         """Whether each instance gets a fresh copy of the library."""
         self.fails_to_settle = False
         """Set when it has failed while it settled, so that it starts unsettled from then on."""
+        self.hangs_from_zero = False
+        """Set when it has hung on its way forwards from time 0, but settles in negative time."""
+        self.base_steps: dict[float, float | None] = {}
+        """For each `step` tried, the only step that it was found to take, if there is one."""
         try:
             self.ports = ports.map_roles(self.description, descriptor)
             """The variable that plays each role, and each extra one, with its factor to SI."""
@@ -51,6 +59,8 @@ class FmuType:
         inputs = ports.INPUT_ROLES[descriptor.kind]
         self.commands = tuple(r for r in self.ports if r in inputs and r != "wind_speed")
         self.outputs = tuple(role for role in self.ports if role not in inputs)
+        self.roles_given = self.outputs
+        """Its outputs without the extra ones."""
         self.start_values = {role: self._start_value(self.ports[role]) for role in self.commands}
         self._record(extra)
         self.settings([{}])
@@ -69,6 +79,12 @@ class FmuType:
         ):
             return 0.0
         return self.descriptor.settle
+
+    @property
+    def claims_any_step(self) -> bool:
+        """Whether we have only its word that its own solver covers a step of any length."""
+        fixed = self.descriptor.fixed_step or self._offer.fixed_step
+        return self.interface == "co_simulation" and not fixed and self.descriptor.model is None
 
     def parameters(self, overrides: Mapping[str, object] | None = None) -> dict[str, float]:
         """Every numeric parameter after initialisation, in the FMU's own units."""
@@ -111,8 +127,13 @@ class FmuType:
     def housing(self, *, reference: bool = False) -> Housing:
         """Where its instances live."""
         # A copy of the FMU's library is no protection for what that library itself loads or calls.
-        helpers = self._offer.needs_tool or len(self._neighbouring_libraries()) > 0
-        alone = self.once_per_process and helpers and not self._runs_python
+        isolation = self.descriptor.isolation
+        helpers = self._offer.needs_tool or bool(self.further_libraries)
+        alone = (
+            isolation == "process_each"
+            or (self.once_per_process and helpers and not self._runs_python)
+            or (bool(self.further_libraries) and isolation != "none")
+        )
         timeout = self.descriptor.timeout if alone or self.contained else None
         return Housing(reference, timeout, alone)
 
@@ -122,7 +143,7 @@ class FmuType:
         if self.interface == "model_exchange":
             longest = longest or self._stated_max_step(overrides)
             return Clock.dividing(step, longest, 0.0 if longest else _TOLERANCE)
-        tick = self.descriptor.fixed_step or self._offer.fixed_step
+        tick = self.descriptor.fixed_step or self._offer.fixed_step or self.base_steps.get(step)
         if tick is None:
             return Clock.dividing(step, longest)
         return Clock.fixed(step, tick)
@@ -136,13 +157,6 @@ class FmuType:
             return True
         known = self.tool.startswith((_OURS, _OPENMODELICA))
         return not known and self.descriptor.isolation != "none"
-
-    def _neighbouring_libraries(self) -> list[Path]:
-        if not self.once_per_process:
-            return []
-        own = tuple(offer.identifier for offer in self.description.interfaces.values())
-        found = self.library.parent.glob(f"*{self.library.suffix}*")
-        return [path for path in found if not path.name.startswith(own)]
 
     def _choose_interface(self) -> str:
         offered, wanted = self.description.interfaces, self.descriptor.interface

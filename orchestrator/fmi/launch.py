@@ -32,42 +32,72 @@ class Launch:
     def into(self, fleet: Crew, sample: Floats) -> None:
         """Hands the instances to `fleet`, and writes their outputs at time 0 to `sample`.
 
-        They settle in negative time, which keeps their clock with the run's, unless they
-        refuse it or wait for their own time 0 to start up.
+        What counts is how they settle forwards from their own time 0: before it, some stand
+        still or leave parts out. Negative time, which keeps their clock with the run's, is used
+        where it gives the same, or where they change or fail only at a later time of their own.
         """
-        may_shift = self.fmu.settling_time != 0
-        with ExitStack() as crews:
-            try:
-                crew = crews.enter_context(self._settled(sample, negative_time=True))
-            except FmuError as error:
-                if error.hung or not may_shift:
-                    raise
-                crew = crews.enter_context(self._settled(sample, negative_time=False))
-            else:
-                if may_shift and self._idle(sample):
-                    with suppress(FmuError):
-                        later = sample.copy()
-                        shifted = crews.enter_context(self._settled(later, negative_time=False))
-                        if not self._idle(later):
-                            crew, sample[:] = shifted, later
+        with self._ready(sample) as crew:
             if not self.probing and (ahead := crew.groups[0].assignment.clock.time_at(0)):
                 warn_once(
-                    f"{self.fmu.descriptor.name} cannot settle in negative time, so its own clock "
-                    f"reads {ahead:g} s at the run's time 0. With `settle: 0` in its descriptor "
-                    "the clocks agree, and it starts unsettled."
+                    f"{self.fmu.descriptor.name} does not settle in negative time as it does from "
+                    f"0, so its own clock reads {ahead:g} s at the run's time 0. With `settle: 0` "
+                    "in its descriptor the clocks agree, and it starts unsettled."
                 )
             fleet.absorb(crew)
 
+    def _ready(self, sample: Floats) -> Crew:
+        if self.fmu.settling_time == 0 or self.fmu.hangs_from_zero:
+            return self._settled(sample, negative_time=True)
+        try:
+            if self.probing:
+                return self._settled(sample, negative_time=False)
+            trial = self._try_out(sample, negative_time=False)
+        except FmuError as error:
+            if error.hung and error.settling is None:
+                raise
+            # It may fail at a time of its own clock, which the run should reach first.
+            try:
+                crew = self._settled(sample, negative_time=True)
+            except FmuError as second:
+                raise second if second.hung else error from None
+            self.fmu.hangs_from_zero = error.hung
+            return crew
+        early = not trial.samples or self._negative_time_serves(sample, trial)
+        return self._held(sample, trial.samples, negative_time=early)
+
+    def _negative_time_serves(self, sample: Floats, forwards: settling.Trial) -> bool:
+        with (
+            suppress(FmuError),
+            self._held(sample, forwards.samples, negative_time=True, quiet=True) as crew,
+        ):
+            if settling.within(forwards.band, settling.role_outputs(self.assignment, sample)):
+                return True
+            # Parts that waited for time 0 move at once; an event at a later time is the run's.
+            if not self._idle(sample) and settling.stays(crew, self.assignment, sample, self.step):
+                warn_once(
+                    f"{self.fmu.descriptor.name} is at rest at its time 0, but changes later by "
+                    "its own clock. The run starts before that change; its operating points are "
+                    "measured after it."
+                )
+                return True
+        return False
+
     def _settled(self, sample: Floats, *, negative_time: bool) -> Crew:
         if self.fmu.settling_time is not None:
-            lead = math.ceil(self.fmu.settling_time / self.step - 1e-9)
-        else:
-            lead, transient, _ = self._try_out(sample, negative_time)
-            if self.probing and transient:
-                return self.new_crew()
+            return self._held(sample, self._stated_lead, negative_time)
+        trial = self._try_out(sample, negative_time)
+        if self.probing and trial.transient:
+            return self.new_crew()
+        return self._held(sample, trial.samples, negative_time)
+
+    @property
+    def _stated_lead(self) -> int:
+        return math.ceil((self.fmu.settling_time or 0) / self.step - 1e-9)
+
+    def _held(self, sample: Floats, lead: int, negative_time: bool, quiet: bool = False) -> Crew:
         with ExitStack() as on_failure:
             crew = on_failure.enter_context(self.new_crew())
-            self._start(crew, sample, lead, negative_time, quiet=self.probing)
+            self._start(crew, sample, lead, negative_time, quiet=quiet or self.probing)
             for _ in settling.hold(crew, self.assignment, sample, lead):
                 pass
             on_failure.pop_all()
@@ -75,6 +105,10 @@ class Launch:
 
     def _try_out(self, sample: Floats, negative_time: bool) -> settling.Trial:
         """Finds how long it takes to settle. Only then is the start time known."""
+        if self.fmu.settling_time is not None:
+            self._held(sample, self._stated_lead, negative_time, quiet=True).close()
+            outputs = settling.role_outputs(self.assignment, sample)
+            return settling.Trial(self._stated_lead, np.array([outputs, outputs]))
         longest = settling.longest_trial(self.assignment.clock, self.step)
         with self.new_crew() as crew:
             self._start(crew, sample, longest, negative_time, quiet=True)

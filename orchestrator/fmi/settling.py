@@ -19,6 +19,7 @@ _QUIET_WINDOWS = 2
 _COMPARED_WINDOWS = 6
 # Fractions of the largest that an output has been.
 _STEADY = 1e-7
+_SAME = 1e-4
 _ALIKE = 1e-2
 _BLOCK = 20
 
@@ -26,10 +27,23 @@ _BLOCK = 20
 class Trial(NamedTuple):
     samples: int
     """How long to settle; 0 if that would change nothing, or lead nowhere."""
+    band: Floats
+    """The lowest and highest of each role, (2, roles, instances), once it has settled."""
     transient: bool = False
     """Whether the outputs had a way to go. If so, the trial ended where settling will."""
     drifting: tuple[str, ...] = ()
     """The variables that were still on their way after the longest time allowed."""
+
+
+def role_outputs(assignment: Assignment, sample: Floats) -> Floats:
+    recipe = assignment.recipe
+    rows = [port.row for port in recipe.outputs if port.row < recipe.finite_rows]
+    return sample[rows][:, assignment.columns]
+
+
+def within(band: Floats, outputs: Floats) -> bool:
+    margin = _SAME * np.abs(band).max(0) + 1e-9
+    return bool(np.all((band[0] - margin <= outputs) & (outputs <= band[1] + margin)))
 
 
 def longest_trial(clock: Clock, step: float) -> int:
@@ -44,6 +58,16 @@ def hold(crew: Crew, assignment: Assignment, sample: Floats, count: int) -> Iter
         crew.advance(samples)
         sample[:, assignment.columns] = samples[-1][:, assignment.columns]
         yield samples
+
+
+def stays(crew: Crew, assignment: Assignment, sample: Floats, step: float) -> bool:
+    """Whether no role moves in its first step and the glance that follows."""
+    first = role_outputs(assignment, sample)
+    return all(
+        np.allclose(role_outputs(assignment, later), first, rtol=_STEADY, atol=0)
+        for block in hold(crew, assignment, sample, sum(_opening(assignment.clock, step)))
+        for later in block
+    )
 
 
 def run_until_steady(
@@ -74,7 +98,7 @@ def run_until_steady(
     least = int(not np.all(jump <= motion + _STEADY * scale))
     at_rest = np.all(motion <= _STEADY * scale)
     if at_rest and not idle():
-        return Trial(least)  # what it does later by itself belongs to the run
+        return Trial(least, opening)  # what it does later by itself belongs to the run
 
     ranges, quiet = [], 0  # of the first few windows and the last few
     for windows in range(1, _MOST_WINDOWS + 1):
@@ -84,14 +108,16 @@ def run_until_steady(
         quiet = quiet + 1 if np.all(high - low <= _STEADY * scale) else 0
         if quiet == _QUIET_WINDOWS:
             if windows == quiet and at_rest:
-                return Trial(least)
-            return Trial(first_tick + glance + (windows - quiet) * window, transient=True)
+                return Trial(least, opening)
+            lead = first_tick + glance + (windows - quiet) * window
+            return Trial(lead, ranges[-1], transient=True)
         del ranges[_COMPARED_WINDOWS:-_COMPARED_WINDOWS]
     transient, drifting = _judge_restless(opening, np.array(ranges), scale)
     if not transient:
-        return Trial(least)
+        return Trial(least, opening)
     names = tuple(port.name for port, moves in zip(watched, drifting, strict=True) if moves)
-    return Trial(_MOST_WINDOWS * window, transient=True, drifting=names)
+    band = _envelope(np.array(ranges[_COMPARED_WINDOWS:]))
+    return Trial(_MOST_WINDOWS * window, band, transient=True, drifting=names)
 
 
 def _opening(clock: Clock, step: float) -> tuple[int, int]:

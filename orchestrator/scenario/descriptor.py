@@ -92,16 +92,17 @@ class Descriptor(Section):
         description="How long the FMU runs on its first inputs before time 0. Default: not at "
         "all if it is one of our models, or else until its outputs stop changing.",
     )
-    isolation: Literal["auto", "none", "library", "process"] = Field(
+    isolation: Literal["auto", "none", "library", "process", "process_each"] = Field(
         "auto",
         description="`library` gives each turbine its own copy of the FMU's library, against "
         "global state; `auto` does so unless the FMU is known to need none. `process` also "
-        "contains crashes and hangs.",
+        "contains crashes and hangs. `process_each` gives each turbine a process and a working "
+        "folder; an FMU that brings further libraries gets these unless this is `none`.",
     )
     timeout: Duration = Field(
         30.0,
         gt=0,
-        description="With `isolation: process`, how long one turbine may take over one step.",
+        description="In a child process, how long one turbine may take over one step.",
     )
 
     @field_validator("signals", mode="before")

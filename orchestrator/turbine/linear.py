@@ -91,12 +91,12 @@ def linearize(
 
 
 def _as_model_exchange(turbine: Turbine, outputs: Sequence[str]) -> FmuType:
-    fmu = turbine.fmu
+    fmu, isolation = turbine.fmu, turbine.fmu.descriptor.isolation
     if "model_exchange" not in fmu.description.interfaces:
         obstacle = "its FMU offers co-simulation only, which hides its states"
     elif fmu.contained:
-        obstacle = "its descriptor keeps it out of this process (`isolation: process`)"
-    elif fmu.housing().alone:
+        obstacle = f"its descriptor keeps it out of this process (`isolation: {isolation}`)"
+    elif fmu.once_per_process and fmu.housing().alone:
         obstacle = "it needs a process of its own"
     else:
         descriptor = fmu.descriptor.model_copy(update={"interface": "model_exchange"})
@@ -175,6 +175,6 @@ def _check_steady(turbine: Turbine, model: LinearModel, rates: Floats) -> None:
         if abs(rate) > _MOST_DRIFT * scales.get(name, math.inf):
             raise InputError(
                 f"{turbine.name} is not steady at {point['wind_speed']:g} m/s with these commands: "
-                f"its {name} changes by {rate:.3g} a second. Choose a point that it can hold. "
-                f"{_REMEDY}"
+                f"its {name} changes by {rate:.3g} a second. Choose a point that it can hold, or "
+                f"give `settle` in its descriptor if it does not start trimmed. {_REMEDY}"
             )

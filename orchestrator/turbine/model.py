@@ -23,6 +23,7 @@ from orchestrator.scenario import load_descriptor
 from orchestrator.scenario.descriptor import Descriptor
 from orchestrator.turbine.power_curve import PowerCurve
 from orchestrator.turbine.steady import USUAL_STEP, steady_states
+from orchestrator.turbine.untrimmed import warn_if_untrimmed
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -128,6 +129,8 @@ def load_turbines(
     for kind, fmu, group in zip(kinds, fmus, sites.values(), strict=True):
         variants = _variants(fmu, _per_turbine(kind), len(group), step)
         _warn_of_other_ratings(variants[0])
+        if _trimmed_on_trust(fmu):
+            warn_if_untrimmed(variants[0])
         turbines.update(zip(group, variants, strict=True))
     return tuple(turbines[site] for site in range(len(descriptors)))
 
@@ -157,6 +160,14 @@ def supplying(fmus: Mapping[tuple[str, str], Path]) -> Iterator[None]:
         yield
     finally:
         _supplied.reset(token)
+
+
+def _trimmed_on_trust(fmu: FmuType) -> bool:
+    """One with `initialRotorSpeed` is meant to start out of balance if its commands say so."""
+    descriptor = fmu.descriptor
+    shipped = descriptor.model is not None and not descriptor.sources
+    direct = "torque_setpoint" in fmu.commands and INITIAL_SPEED in fmu.description.variables
+    return fmu.trims_itself and descriptor.settle is None and not (shipped or direct)
 
 
 def _warn_of_other_ratings(turbine: Turbine) -> None:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from orchestrator.turbine.model import Turbine
 
 USUAL_STEP = 0.1
+_MOST_PROCESSES = 8
 
 
 def default_command(turbine: Turbine, role: str) -> float:
@@ -47,12 +48,26 @@ def steady_states(
     # As bytes, NaN (a command that a turbine does not take) equals itself.
     rows = np.ascontiguousarray(points, float).view(f"V{8 * points.shape[1]}").ravel()
     _, first, spread = np.unique(rows, return_index=True, return_inverse=True)
+    types = [turbines[i].fmu for i in first]
+    apart = any(fmu.housing().alone for fmu in set(types))
+    if apart and len(first) > _MOST_PROCESSES:
+        parts = [
+            steady_states(
+                [turbines[i] for i in part],
+                wind[part],
+                {role: values[part] for role, values in commands.items()},
+                {name: values[part] for name, values in parameters.items()},
+                estimate=estimate,
+                sites=None if sites is None else [sites[i] for i in part],
+            )
+            for part in np.split(first, range(_MOST_PROCESSES, len(first), _MOST_PROCESSES))
+        ]
+        return {name: _joined(parts, name)[spread] for part in parts for name in part}
     distinct = [turbines[i] for i in first]
     overrides = [
         turbines[i].overrides | {name: float(values[i]) for name, values in parameters.items()}
         for i in first
     ]
-    types = [turbine.fmu for turbine in distinct]
     step = min((turbine.step for turbine in numbers), default=USUAL_STEP)
     named = None if sites is None else [sites[i] for i in first]
     with Fleet(types, step, parameters=overrides, probing=True, sites=named) as fleet:
@@ -70,6 +85,10 @@ def steady_states(
         if estimate:
             Estimates(distinct, fleet.signals).fill(samples)
         return dict(zip(fleet.signals, samples[0][:, spread], strict=True))
+
+
+def _joined(parts: Sequence[Mapping[str, Floats]], name: str) -> Floats:
+    return np.concatenate([part.get(name, part["wind_speed"] * np.nan) for part in parts])
 
 
 def _start_even_unsettled(fleet: Fleet, types: Sequence[FmuType], sample: Floats) -> None:

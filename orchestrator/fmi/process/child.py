@@ -3,6 +3,7 @@
 import atexit
 import mmap
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 
 from orchestrator.arrays import Floats
+from orchestrator.cache import cache_folder
 from orchestrator.errors import RunError
 from orchestrator.fmi.process import wire
 
@@ -31,13 +33,19 @@ class ChildHung(ChildLost):
 
 
 class Child:
-    def __init__(self) -> None:
+    """With `own_folder` it works in an empty folder, which ends with it."""
+
+    def __init__(self, *, own_folder: bool = False) -> None:
+        self._folder = tempfile.mkdtemp(prefix="windcosim-") if own_folder else None
         descriptor, name = tempfile.mkstemp(prefix="windcosim-")
         self._marker_file = Path(name)
         try:
             os.write(descriptor, bytes(8))
             self._marker = mmap.mmap(descriptor, 8)
             self._spawn()
+        except BaseException:
+            self._remove_folder()
+            raise
         finally:
             os.close(descriptor)
             self._remove_marker_file()
@@ -84,13 +92,15 @@ class Child:
         with suppress(OSError):
             self._process.stdin.close()
         self._remove_marker_file()
+        self._remove_folder()
 
     def _spawn(self) -> None:
+        worker = [sys.executable, "-P", "-m", "orchestrator.fmi.process.worker"]
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "orchestrator.fmi.process.worker", self._marker_file],
+            [*worker, self._marker_file, self._folder or os.curdir],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "WINDCOSIM_CACHE": str(cache_folder())},
             start_new_session=True,  # Ctrl-C is for the parent, which then ends the run in order
         )
         self._replies: SimpleQueue[wire.Message | None] = SimpleQueue()
@@ -118,6 +128,10 @@ class Child:
         if code < 0:
             return f"it crashed (signal {-code}, {signal.strsignal(-code)})"
         return f"it crashed (its process exited with code {code})"
+
+    def _remove_folder(self) -> None:
+        if self._folder:
+            shutil.rmtree(self._folder, ignore_errors=True)
 
     def _remove_marker_file(self) -> None:
         with suppress(OSError):  # Windows keeps a file while it is mapped

@@ -1,6 +1,7 @@
 """A group whose instances live in a worker process."""
 
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
@@ -27,11 +28,15 @@ class ProcessGroup(Group):
         self._idle = False
 
     def start(self, sample: Floats) -> None:
-        self._child = Child() if self._housing.alone else hire()
+        assignment = self.assignment
+        if self._housing.alone:
+            texts = tuple(map(_from_anywhere, assignment.settings.texts))
+            assignment = assignment._replace(settings=assignment.settings._replace(texts=texts))
+        self._child = Child(own_folder=True) if self._housing.alone else hire()
         self._exchange(
             "start",
             sample[None],
-            assignment=wire.pack(self.assignment),
+            assignment=wire.pack(assignment),
             height=len(sample),
             reference=self._housing.reference,
             debug=self.messages.debug,
@@ -79,3 +84,12 @@ class ProcessGroup(Group):
         if reply["kind"] == "error":
             raise (InputError if reply["bad_input"] else RunError)(reply["text"])
         return array
+
+
+def _from_anywhere(text: str) -> str:
+    """A parameter that names a file in our working folder must find it from another one."""
+    path = Path(text)
+    with suppress(OSError):
+        if not path.is_absolute() and (path.is_file() or (len(path.parts) > 1 and path.is_dir())):
+            return str(path.absolute())
+    return text

@@ -30,15 +30,14 @@ def receive(stream: IO[bytes]) -> Message | None:
 
 
 def pack(assignment: Assignment) -> list[object]:
-    recipe, clock, settings, _ = assignment
-    return [recipe._asdict(), clock, settings._replace(values=settings.values.tolist())]
+    recipe, clock, settings, columns = assignment
+    values = settings._replace(values=settings.values.tolist())
+    return [recipe._asdict(), clock, values, columns.tolist()]
 
 
 def unpack(plain: list[Any]) -> Assignment:
-    """The worker's arrays hold its own turbines alone, so their columns count from 0."""
-    recipe, clock, (ports, early, values, texts) = plain
+    recipe, clock, (ports, early, values, texts), columns = plain
     for side in ("inputs", "outputs"):
         recipe[side] = tuple(map(Port._make, recipe[side]))
     settings = Settings(tuple(map(Port._make, ports)), early, np.array(values, float), texts)
-    columns = np.arange(len(values), dtype=np.int64)
-    return Assignment(Recipe(**recipe), Clock(*clock), settings, columns)
+    return Assignment(Recipe(**recipe), Clock(*clock), settings, np.array(columns, np.int64))

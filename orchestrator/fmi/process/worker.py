@@ -44,25 +44,28 @@ class _Server:
             wire.send(self._replies, "error", text=str(error), bad_input=bad_input)
 
     def start(self, request: dict[str, Any], inputs: Floats) -> None:
-        self._commands = inputs[:-1].copy()
-        self._samples = np.zeros((1, request["height"], inputs.shape[1]))
-        messages = _Forwarded(self._replies, request["debug"], request["lowest_status"])
         assignment = wire.unpack(request["assignment"])
+        # An instance is named by its column, so the arrays keep the fleet's columns.
+        self._columns = columns = assignment.columns
+        self._commands = np.zeros((len(inputs) - 1, columns.max() + 1))
+        self._commands[:, columns] = inputs[:-1]
+        self._samples = np.zeros((1, request["height"], columns.max() + 1))
+        messages = _Forwarded(self._replies, request["debug"], request["lowest_status"])
         self._group = make_group(
             assignment, self._commands, messages, Housing(request["reference"])
         )
         self._group.busy_member = self._busy_member
-        self._samples[0, 0] = inputs[-1]
+        self._samples[0, 0, columns] = inputs[-1]
         self._group.start(self._samples[0])
-        wire.send(self._replies, "sample", self._samples[0])
+        wire.send(self._replies, "sample", self._samples[0][:, columns])
 
     def advance(self, _: dict[str, Any], inputs: Floats) -> None:
-        self._commands[:] = inputs[: len(self._commands)]
+        self._commands[:, self._columns] = inputs[: len(self._commands)]
         # Each sample leaves at once, so that a crash loses none.
         for wind in inputs[len(self._commands) :]:
-            self._samples[0, 0] = wind
+            self._samples[0, 0, self._columns] = wind
             self._group.advance(self._samples)
-            wire.send(self._replies, "sample", self._samples[0])
+            wire.send(self._replies, "sample", self._samples[0][:, self._columns])
 
     def close(self, *_: object) -> None:
         self._group.close()
@@ -76,12 +79,13 @@ def _listen(stream: IO[bytes], requests: SimpleQueue[wire.Message]) -> None:
 
 
 def main() -> None:
-    """The argument is a file of eight bytes, in which the parent sees who is being stepped."""
+    """Takes a file of 8 bytes, in which the parent sees who is being stepped, and a folder."""
     stream, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # What an FMU prints or reads must not touch the messages.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     server = _Server(replies, mmap.mmap(os.open(sys.argv[1], os.O_RDWR), 8))
+    os.chdir(sys.argv[2])
     wire.send(replies, "ready")
     requests: SimpleQueue[wire.Message] = SimpleQueue()
     threading.Thread(target=_listen, args=(stream, requests), daemon=True).start()

@@ -42,7 +42,7 @@ class _EveryColumn(Wanted):
 
 def _are_units(cells: Sequence[str]) -> bool:
     try:
-        return all(parse_unit(cell.strip("()[] ")) for cell in cells)
+        return all(parse_unit(cell.strip("()[] "), typed=True) for cell in cells)
     except InputError:
         return False
 
