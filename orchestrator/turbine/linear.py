@@ -101,6 +101,7 @@ def _as_model_exchange(turbine: Turbine, outputs: Sequence[str]) -> FmuType:
     else:
         descriptor = fmu.descriptor.model_copy(update={"interface": "model_exchange"})
         fmu = FmuType(fmu.path, descriptor, [*turbine.outputs, *outputs])
+        fmu.further_libraries = []  # one instance shares them with no other
         if lacking := [name for name in outputs if name not in fmu.outputs]:
             raise InputError(f"{turbine.name} has no output '{lacking[0]}'. {_REMEDY}")
         stepped = [role for role in ("wind_speed", *fmu.commands) if fmu.ports[role].discrete]

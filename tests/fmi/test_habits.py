@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from support import foreign_fmus as foreign
 from support.foreign_fmus import load, run, steady_power
 
-from orchestrator import Scenario, load_turbine, simulate
+from orchestrator import Scenario, linearize, load_turbine, simulate
 from orchestrator.cli import main
 from orchestrator.errors import InputError
 from orchestrator.fmi.binaries import this_platform
@@ -175,3 +175,9 @@ def test_an_event_by_its_own_clock_is_kept_for_the_run(build, caplog):
     power = run([load(build("HALVES_WHEN=m->time>5"))], np.full(400, 8.0))["power"][:, 0]
     np.testing.assert_allclose(power[[0, 49, -1]] / steady_power(8), [1, 1, 0.5], rtol=1e-6)
     assert "changes later by its own clock" in caplog.text
+
+
+def test_an_fmu_with_a_further_library_can_still_be_linearised(build):
+    path = build("TRIMS", files={f"{BINARIES}/libcore{LIBRARY_SUFFIX}": ""})
+    model = linearize(foreign.descriptor(path), 9)
+    assert model.operating_point["power"] == pytest.approx(steady_power(9))
