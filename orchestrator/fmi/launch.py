@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,7 +51,9 @@ class Launch:
         try:
             if self.probing:
                 return self._settled(sample, negative_time=False)
-            trial = self._try_out(sample, negative_time=False)
+            # The trial only decides how to settle, so the kernel may take it for FMPy.
+            quick = replace(self, housing=self.housing._replace(reference=False))
+            trial = quick._try_out(sample, negative_time=False)
         except FmuError as error:
             if error.hung and error.settling is None:
                 raise
