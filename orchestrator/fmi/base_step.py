@@ -3,8 +3,6 @@
 import math
 from collections.abc import Generator
 from contextlib import closing, suppress
-from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 
@@ -33,7 +31,7 @@ def find_base_step(
     """Enters it in `fmu.base_steps`, which its clock then obeys."""
     if step in fmu.base_steps or not fmu.claims_any_step:
         return
-    tick, default = fmu.clock(step).tick, _default_step(fmu.folder)
+    tick, default = fmu.clock(step).tick, fmu.description.interfaces[fmu.interface].default_step
     ignores = not (default and math.isclose(default, tick)) and _ignores_length(
         fmu, tick, default, overrides, reference
     )
@@ -48,18 +46,6 @@ def find_base_step(
             f"{fmu.descriptor.name} declares a variable step, but moves as far in each call "
             f"whatever the step's length. {remedy}"
         )
-
-
-def _default_step(folder: Path) -> float | None:
-    with (
-        suppress(ElementTree.ParseError, ValueError),
-        (folder / "modelDescription.xml").open("rb") as file,
-    ):
-        for _, element in ElementTree.iterparse(file, ("start",)):
-            if element.tag in ("DefaultExperiment", "ModelVariables"):
-                step = float(element.get("stepSize", 0))
-                return step if 0 < step < math.inf else None
-    return None
 
 
 def _ignores_length(

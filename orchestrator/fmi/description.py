@@ -48,6 +48,7 @@ class Interface(NamedTuple):
     needs_tool: bool
     variable_step: bool
     fixed_step: float | None
+    default_step: float | None
     needs_completed_step: bool
     restores_state: bool = False
 
@@ -128,17 +129,26 @@ def _interface(fmu: Path, model: Any, offer: Any) -> Interface:
         raise InputError(f"The modelIdentifier of {fmu}, {offer.modelIdentifier!r}, is not a name.")
     variable_step = getattr(offer, "canHandleVariableCommunicationStepSize", True)
     fixed_step = getattr(offer, "fixedInternalStepSize", None)
-    if not fixed_step and not variable_step and model.defaultExperiment:
-        fixed_step = model.defaultExperiment.stepSize
+    default_step = model.defaultExperiment and model.defaultExperiment.stepSize
+    if not fixed_step and not variable_step:
+        fixed_step = default_step
     return Interface(
         identifier=offer.modelIdentifier,
         once_per_process=offer.canBeInstantiatedOnlyOncePerProcess,
         needs_tool=offer.needsExecutionTool,
         variable_step=variable_step,
-        fixed_step=float(fixed_step) if fixed_step and float(fixed_step) > 0 else None,
+        fixed_step=_step(fixed_step),
+        default_step=_step(default_step),
         needs_completed_step=getattr(offer, "needsCompletedIntegratorStep", False),
         restores_state=offer.canGetAndSetFMUstate,
     )
+
+
+def _step(stated: Any) -> float | None:
+    try:
+        return float(stated) if 0 < float(stated) < math.inf else None
+    except (TypeError, ValueError):
+        return None
 
 
 def _variable(name: str, variable: Any, version: int) -> Variable:

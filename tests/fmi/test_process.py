@@ -83,7 +83,8 @@ import logging, sys
 from support.foreign_fmus import load, run
 logging.basicConfig(stream=sys.stdout)
 faults = {{"faultKind": {foreign.CHATTY_HANG}, "faultTime": 0}}
-run([load(sys.argv[1], isolation="process", settle=0, parameters=faults)], [8.0, 8.0])
+fmu = load(sys.argv[1], isolation="process", settle=0, fixed_step=0.1, parameters=faults)
+run([fmu], [8.0, 8.0])
 """
     temporary = tmp_path / "temporary"
     temporary.mkdir()
