@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from orchestrator.arrays import Floats
-from orchestrator.fmi import FmuType
-from orchestrator.native import fmi_headers, load_native
+from windcosim.core.arrays import Floats
+from windcosim.fmi import FmuType
+from windcosim.host.native import fmi_headers, load_native
 
 
 class BareSteps(NamedTuple):
@@ -25,7 +25,7 @@ def bare_steps(fmu: FmuType, wind: Floats, setpoint: ArrayLike, step: float) -> 
 
     `setpoint` broadcasts against the wind; its row k is in force on the way to sample k.
     """
-    recipe, clock = fmu.recipe(), fmu.clock(step)
+    spec, clock = fmu.spec(), fmu.clock(step)
     inputs = np.stack(np.broadcast_arrays(wind, setpoint), axis=-1).astype(float, order="C")
     outputs = np.empty((wind.shape[1], len(fmu.outputs)))
     written, read = (
@@ -35,10 +35,10 @@ def bare_steps(fmu: FmuType, wind: Floats, setpoint: ArrayLike, step: float) -> 
     loop = load_native(Path(__file__).resolve().with_suffix(".c"), include=[fmi_headers()])
     loop.bare_steps.restype = c_double
     seconds = loop.bare_steps(
-        c_void_p(ctypes.CDLL(recipe.library)._handle),
-        c_char_p(recipe.token.encode()),
-        c_char_p(recipe.resource_location.encode()),
-        c_long(recipe.states if recipe.model_exchange else 0),
+        c_void_p(ctypes.CDLL(spec.library)._handle),
+        c_char_p(spec.token.encode()),
+        c_char_p(spec.resource_location.encode()),
+        c_long(spec.states if spec.model_exchange else 0),
         c_long(clock.ticks),
         c_double(step),
         *map(c_long, wind.shape),

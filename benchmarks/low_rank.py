@@ -9,8 +9,8 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from controllers.low_rank import LowRank
-from orchestrator import Scenario, Simulation
+from windcosim import Scenario, Simulation
+from windcosim_controllers.low_rank import LowRank
 
 SIZES = (5, 100, 1_000, 10_000)
 STEPS = 50

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controllers.fatigue_mpc import Dmpc, Edmpc, Smpc
-from orchestrator import Commands, Controller, Farm, Scada, Scenario, simulate
+from windcosim import Commands, Controller, Farm, Scada, Scenario, simulate
+from windcosim_controllers.fatigue_mpc import Dmpc, Edmpc, Smpc
 
 REFERENCE = "dmpc (cvxpy)"
 

@@ -55,7 +55,7 @@ Row = tuple[str, str, str]
 
 
 def run(changes: dict[str, Any], reference: bool = False) -> Cost:
-    from orchestrator import Scenario, simulate
+    from windcosim import Scenario, simulate
 
     with TemporaryDirectory() as folder:
         began = time.perf_counter()
@@ -72,7 +72,7 @@ def bare(changes: dict[str, Any]) -> Cost:
     """The run's FMU steps alone, on the winds that the run meets."""
     from bare_steps import bare_steps
 
-    from orchestrator import Scenario, load_turbine, simulate
+    from windcosim import Scenario, load_turbine, simulate
 
     values = SPEED_CASE | changes
     table = simulate(Scenario.from_dict(values | {"record": {"interval": 0.1}})).turbines

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 import psutil
 from speed import SPEED_CASE
 
-from orchestrator import Scenario, sweep
+from windcosim import Scenario, sweep
 
 SMALL_CASE = {
     "duration": 10,

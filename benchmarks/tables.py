@@ -17,7 +17,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from orchestrator import Scenario
+from windcosim import Scenario
 
 ROWS_AT_ONCE = 100_000
 

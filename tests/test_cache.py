@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from orchestrator import RunError
-from orchestrator.cache import cached
+from windcosim import RunError
+from windcosim.host.cache import cached
 
 
 @pytest.fixture(autouse=True)

@@ -3,8 +3,8 @@ import pytest
 from gymnasium.utils.env_checker import check_env
 from support.runs import Following, scenario
 
-from orchestrator import Commands, InputError, simulate
-from orchestrator.environment import FarmEnv
+from windcosim import Commands, InputError, simulate
+from windcosim.environment import FarmEnv
 
 
 def farm_power(scada):

@@ -13,11 +13,11 @@ import pyarrow.parquet
 import pytest
 from support.runs import COMMAND, Following, scenario, scenario_file, wait_for, windcosim
 
-from orchestrator import Commands, InputError, Results, RunError, simulate
+from windcosim import Commands, InputError, Results, RunError, simulate
 
 SLOW = """
 import pathlib, time
-from orchestrator import Controller
+from windcosim import Controller
 
 class Slow(Controller):
     def step(self, scada):

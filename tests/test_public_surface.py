@@ -8,14 +8,14 @@ from pathlib import Path
 
 import click
 
-import orchestrator
-from orchestrator import Scenario, Simulation
-from orchestrator.cli import main
-from orchestrator.environment import FarmEnv
-from orchestrator.loop.loading import controller_class
-from orchestrator.plugins import CONTROLLERS, WAKES, plugin_names
-from orchestrator.resources import FMUS
-from orchestrator.study.reproduction import reproductions
+import windcosim
+from windcosim import Scenario, Simulation
+from windcosim.cli import main
+from windcosim.environment import FarmEnv
+from windcosim.host.plugins import CONTROLLERS, WAKES, plugin_names
+from windcosim.host.resources import FMUS
+from windcosim.loop.loading import controller_class
+from windcosim.study.reproduction import reproductions
 
 PINNED = Path(__file__).parent / "fixtures" / "public_surface.txt"
 
@@ -33,7 +33,7 @@ def members(name, cls):
     if cls is Simulation or cls is FarmEnv:
         yield from arguments(name, cls)
     for base in cls.__mro__:
-        if base.__module__.startswith("orchestrator"):
+        if base.__module__.startswith("windcosim"):
             for key in {**vars(base), **vars(base).get("__annotations__", {})}:
                 member = getattr(cls, key, None)
                 if key.startswith(("_", "model_")):
@@ -44,7 +44,7 @@ def members(name, cls):
 
 
 def python_names():
-    public = {name: getattr(orchestrator, name) for name in orchestrator.__all__}
+    public = {name: getattr(windcosim, name) for name in windcosim.__all__}
     for name, thing in (public | {"FarmEnv": FarmEnv}).items():
         if inspect.isfunction(thing):
             yield from arguments(name, thing)

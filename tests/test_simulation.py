@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.runs import Following, scenario, wide
 
-from orchestrator import (
+from windcosim import (
     Commands,
     Controller,
     InputError,

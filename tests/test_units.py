@@ -3,8 +3,8 @@ import math
 import pytest
 from scipy import constants
 
-from orchestrator import InputError
-from orchestrator.units import conversion, parse_quantity
+from windcosim import InputError
+from windcosim.core.units import conversion, parse_quantity
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
 
 from support.runs import scenario_file
@@ -26,7 +25,7 @@ def test_an_installed_wheel_builds_runs_and_reports(tmp_path):
     python("-m", "pip", "install", "--no-deps", "--no-index", "--target", place, wheel)
     # -S leaves out the .pth file that points to the checkout; the dependencies are still there.
     environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join([str(place), sysconfig.get_path("purelib")]),
+        "PYTHONPATH": os.pathsep.join([str(place), *(p for p in sys.path if "site-packages" in p)]),
         "WINDCOSIM_CACHE": str(tmp_path / "cache é 100%"),
     }
     arguments = ["run", scenario_file(tmp_path), "--out", "out", "--json", "--report"]

@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import least_squares
 
-from orchestrator.arrays import Floats
-from orchestrator.resources import MODELICA
+from windcosim.core.arrays import Floats
+from windcosim.host.resources import MODELICA
 
 CASES = "Examples/Test_Cases/"
 TABLES = {

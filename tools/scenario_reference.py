@@ -13,10 +13,10 @@ from typing import Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from orchestrator.scenario.base import annotation_parts, nested_sections
-from orchestrator.scenario.keys import ScenarioKeys
-from orchestrator.scenario.schema import json_schema
-from orchestrator.scenario.tables.source import TableFile, TableSource
+from windcosim.documents.section import annotation_parts, nested_sections
+from windcosim.scenario.keys import ScenarioKeys
+from windcosim.scenario.schema import json_schema
+from windcosim.tables.source import TableFile, TableSource
 
 ROOT = Path(__file__).resolve().parents[1]
 MARKER = "<!-- The rest is written by tools/scenario_reference.py. -->\n"

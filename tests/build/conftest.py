@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from support import stand_in_omc
 
-from orchestrator.build import build_fmu
+from windcosim.build import build_fmu
 
 
 @pytest.fixture

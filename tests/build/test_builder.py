@@ -7,12 +7,12 @@ import pytest
 from click.testing import CliRunner
 from support.modelica_models import build_body, final, variables
 
-from orchestrator.build import build_fmu
-from orchestrator.build.portable import compiler
-from orchestrator.cli import main
-from orchestrator.errors import InputError
-from orchestrator.native import CompilerError
-from orchestrator.resources import FMUS, MODELICA
+from windcosim.build import build_fmu
+from windcosim.build.portable import compiler
+from windcosim.cli import main
+from windcosim.core.errors import InputError
+from windcosim.host.native import CompilerError
+from windcosim.host.resources import FMUS, MODELICA
 
 
 @pytest.fixture

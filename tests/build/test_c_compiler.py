@@ -9,9 +9,8 @@ from pathlib import Path
 import pytest
 from support.runs import scenario_file, windcosim
 
-import orchestrator
-from orchestrator import native
-from orchestrator.build import build_fmu
+from windcosim.build import build_fmu
+from windcosim.host import native
 
 
 def translation_units(folder):
@@ -35,7 +34,7 @@ def test_every_c_file_compiles_for(target, tmp_path, monkeypatch):
     generated = translation_units(tmp_path / "fmu")
     # The FMU's runtime compiles only beside a generated model.
     names = {path.name for path in generated}
-    own = [p for p in translation_units(Path(orchestrator.__file__).parent) if p.name not in names]
+    own = [p for p in translation_units(Path(native.__file__).parents[1]) if p.name not in names]
     assert generated and len(own) >= 2
     for source in own + generated:
         command = [sys.executable, "-m", "ziglang", "cc", "-target", target, "-c", *native.FLAGS]

@@ -10,9 +10,9 @@ from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 from support.modelica_models import build_body, build_text, trajectory, variables
 
-from orchestrator.build import build_fmu
-from orchestrator.resources import FMUS, MODELICA
-from orchestrator.scenario import load_descriptor
+from windcosim.build import build_fmu
+from windcosim.host.resources import FMUS, MODELICA
+from windcosim.scenario import load_descriptor
 
 GUSTY = """model M
   WindCosim.Turbines.Nrel5MW turbine;

@@ -3,7 +3,7 @@
 import pytest
 from support.modelica_models import build_text, final, variables
 
-from orchestrator.errors import InputError
+from windcosim.core.errors import InputError
 
 PARTS = """package P
   record R parameter Real a = 1, b = 2; end R;

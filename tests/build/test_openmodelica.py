@@ -11,10 +11,10 @@ import psutil
 import pytest
 from support.modelica_models import assert_compilers_agree
 
-from orchestrator.build import build_fmu
-from orchestrator.build.openmodelica import compiler
-from orchestrator.build.openmodelica.failures import explained
-from orchestrator.errors import InputError, RunError
+from windcosim.build import build_fmu
+from windcosim.build.openmodelica import compiler
+from windcosim.build.openmodelica.failures import explained
+from windcosim.core.errors import InputError, RunError
 
 
 @pytest.fixture(params=["server", "batch"])
@@ -191,7 +191,7 @@ def test_an_omc_that_hangs_is_stopped(omc, batch, temporary_folder, monkeypatch)
 
 def test_a_terminated_build_stops_omc_and_its_children(omc, temporary_folder, tmp_path):
     omc.plan("hangs")
-    command = [sys.executable, "-m", "orchestrator", "build", "battery", "--out", str(tmp_path)]
+    command = [sys.executable, "-m", "windcosim", "build", "battery", "--out", str(tmp_path)]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         assert eventually(lambda: any(call["call"] == "make" for call in omc.calls()))
         process.send_signal(signal.SIGTERM)

@@ -4,11 +4,11 @@ import pytest
 from fmpy.validation import validate_fmu
 from support.modelica_models import assert_compilers_agree
 
-from orchestrator.build import build_fmu
-from orchestrator.build.openmodelica.installation import find_omc
-from orchestrator.errors import InputError
-from orchestrator.resources import FMUS
-from orchestrator.scenario import load_descriptor
+from windcosim.build import build_fmu
+from windcosim.build.openmodelica.installation import find_omc
+from windcosim.core.errors import InputError
+from windcosim.host.resources import FMUS
+from windcosim.scenario import load_descriptor
 
 pytestmark = pytest.mark.skipif(not find_omc(), reason="OpenModelica's omc is not installed")
 

@@ -3,8 +3,8 @@
 import pytest
 from support.modelica_models import build_body, build_text, final
 
-from orchestrator.build import build_fmu
-from orchestrator.errors import InputError
+from windcosim.build import build_fmu
+from windcosim.core.errors import InputError
 
 LOOP = "function f input Real x; output Real y; algorithm y := x;"
 

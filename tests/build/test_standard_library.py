@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 from support.modelica_models import build_text, final
 
-from orchestrator import Scenario, simulate
-from orchestrator.build import build_fmu
-from orchestrator.errors import InputError
+from windcosim import Scenario, simulate
+from windcosim.build import build_fmu
+from windcosim.core.errors import InputError
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "standard_library" / "farm.yaml"
 # The two classes that the tests need, under the standard library's names and sign convention.

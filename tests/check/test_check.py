@@ -2,10 +2,10 @@ import pytest
 from click.testing import CliRunner
 from support import foreign_fmus as foreign
 
-from orchestrator.check.guessing import guess_roles
-from orchestrator.cli import main
-from orchestrator.fmi.description import Description, Variable
-from orchestrator.scenario import dump_yaml, load_descriptor
+from windcosim.check.guessing import guess_roles
+from windcosim.cli import main
+from windcosim.fmi.description import Description, Variable
+from windcosim.scenario import dump_yaml, load_descriptor
 
 
 @pytest.fixture(autouse=True)

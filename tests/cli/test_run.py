@@ -5,7 +5,7 @@ from support.runs import scenario_file, windcosim
 
 CHATTY = """
 import ctypes
-from orchestrator import Controller
+from windcosim import Controller
 
 class Chatty(Controller):
     def step(self, scada):

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from orchestrator.loop.loading import make_controller
-from orchestrator.plugins import CONTROLLERS, plugin_names
+from windcosim.host.plugins import CONTROLLERS, plugin_names
+from windcosim.loop.loading import make_controller
 
 PAGE = (Path(__file__).parents[2] / "docs/controllers.md").read_text(encoding="utf-8")
 OPTIONS = yaml.safe_load(re.search(r"```yaml\n(.*?)```", PAGE, re.DOTALL)[1])

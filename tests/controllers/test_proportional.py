@@ -3,8 +3,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from controllers.proportional import Proportional
-from orchestrator import Scada
+from windcosim import Scada
+from windcosim_controllers.proportional import Proportional
 
 
 def setpoints(demand, available, wind=(10, 10, 10), diameters=(126, 126, 126), **options):

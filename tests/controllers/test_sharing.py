@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from controllers.sharing import share, share_available
+from windcosim_controllers.sharing import share, share_available
 
 
 @given(

@@ -3,7 +3,7 @@
 import cvxpy
 import pytest
 
-from orchestrator import Scenario, simulate
+from windcosim import Scenario, simulate
 
 FARM = {"layout": {"x": [0, 0], "y": [0, 900]}, "wind": {"speed": 14, "turbulence_intensity": 0.1}}
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from controllers.wake_response import MeanWind, SteadyWakes
-from orchestrator import InputError, Scenario, Simulation, SteadyFlow, simulate
+from windcosim import InputError, Scenario, Simulation, SteadyFlow, simulate
+from windcosim_controllers.wake_response import MeanWind, SteadyWakes
 
 
 def test_response_of_a_pair_is_the_derivative_of_jensens_deficit():

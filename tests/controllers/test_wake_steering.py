@@ -5,8 +5,8 @@ import pytest
 from support import flow_validation as validation
 from support.flow import in_line
 
-from controllers.wake_steering import YawPlanner
-from orchestrator import InputError, Scenario, SteadyFlow, load_turbine, simulate
+from windcosim import InputError, Scenario, SteadyFlow, load_turbine, simulate
+from windcosim_controllers.wake_steering import YawPlanner
 
 ANGLES = np.radians(np.arange(-25, 26, 5))
 

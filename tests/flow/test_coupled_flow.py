@@ -5,7 +5,7 @@ import pytest
 from support import flow_validation as validation
 from support.flow import in_line
 
-from orchestrator import Commands, Controller, Scenario, simulate
+from windcosim import Commands, Controller, Scenario, simulate
 
 
 def by_turbine(results, signal):

@@ -6,7 +6,7 @@ from scipy import signal, stats
 from support import flow_validation as validation
 from support.flow import free_wind, in_line, make_flow, run_flow
 
-from orchestrator import InputError
+from windcosim import InputError
 
 TURBULENT = {"speed": 10, "turbulence_intensity": 0.1}
 POINT = TURBULENT | {"rotor_average": False}

@@ -3,8 +3,8 @@ import pytest
 from scipy import signal
 from support.flow import in_line, make_flow, run_flow
 
-from orchestrator import InputError, Scenario
-from orchestrator.flow import Sensors
+from windcosim import InputError, Scenario
+from windcosim.loop.sensors import Sensors
 
 TURBULENT = {"speed": 10, "turbulence_intensity": 0.1, "coherence": False}
 

@@ -8,11 +8,11 @@ from scipy import stats
 from support import flow_validation as validation
 from support.flow import in_line, make_flow, run_flow, scattered
 
-from orchestrator import InputError, SteadyFlow, WakeModel
-from orchestrator.flow import network
-from orchestrator.flow.wakes import laws, model
-from orchestrator.flow.wakes.gaussian import disc_average
-from orchestrator.scenario import wake as wake_keys
+from windcosim import InputError, SteadyFlow, WakeModel
+from windcosim.flow import network
+from windcosim.flow import wake_keys as wake_keys
+from windcosim.flow.wakes import laws, model
+from windcosim.flow.wakes.gaussian import disc_average
 
 MODELS = ["jensen", "gaussian", "row"]
 quiet_peer = pytest.mark.filterwarnings("ignore")

@@ -161,14 +161,6 @@ def test_a_lasting_calm_is_ordinary():
     assert not run_flow(flow, 5000).any()
 
 
-def test_ambient_is_the_wind_without_wakes():
-    wind = {"speed": 9, "turbulence_intensity": 0.1}
-    flow, seen = make_flow(in_line(3), wind), []
-    run_flow(flow, 1000, cut=100, watch=lambda: seen.append(flow.ambient()))
-    free = run_flow(make_flow(in_line(3), wind, wake={"model": "none"}), 1000)
-    assert np.array_equal(seen, free[:-1:100])
-
-
 @st.composite
 def winds(draw):
     def series(values):

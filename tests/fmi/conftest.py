@@ -3,7 +3,7 @@ import itertools
 import pytest
 from support import foreign_fmus
 
-from orchestrator.fmi.messages import warn_once
+from windcosim.fmi.messages import warn_once
 
 
 @pytest.fixture

@@ -8,10 +8,10 @@ import pytest
 from support import foreign_fmus as foreign
 from support.foreign_fmus import load, run, steady_power
 
-from orchestrator.errors import InputError
-from orchestrator.fmi import binaries
-from orchestrator.fmi.package import open_package
-from orchestrator.native import LIBRARY_SUFFIX
+from windcosim.core.errors import InputError
+from windcosim.fmi import binaries
+from windcosim.fmi.package import open_package
+from windcosim.host.native import LIBRARY_SUFFIX
 
 BINARY = f"binaries/{binaries.this_platform(2)[0]}/foreign{LIBRARY_SUFFIX}"
 # The start of a Mach-O file: its magic number, then its processor.

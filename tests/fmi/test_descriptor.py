@@ -1,9 +1,9 @@
 import pytest
 from support.foreign_fmus import RATINGS
 
-from orchestrator.errors import InputError
-from orchestrator.fmi import FmuType
-from orchestrator.scenario import load_descriptor
+from windcosim.core.errors import InputError
+from windcosim.fmi import FmuType
+from windcosim.scenario import load_descriptor
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 from support import foreign_fmus as foreign
 from support.foreign_fmus import load, read_zip, run, write_zip
 
-from orchestrator.errors import InputError
-from orchestrator.fmi import FmuError
+from windcosim.core.errors import InputError
+from windcosim.fmi import FmuError
 
 XML = "modelDescription.xml"
 

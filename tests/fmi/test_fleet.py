@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from support.foreign_fmus import WARNING, WARNS, load, run, steady_power
 
-from orchestrator.errors import RunError
-from orchestrator.fmi import Fleet, with_variables
-from orchestrator.fmi import crew as crew_module
-from orchestrator.native import CompilerError
+from windcosim.core.errors import RunError
+from windcosim.fmi import Fleet, with_variables
+from windcosim.fmi import local_group as runner_module
+from windcosim.host.native import CompilerError
 
 GUSTS = np.random.default_rng(1).uniform(5, 14, (40, 11))
 
@@ -80,8 +80,8 @@ def test_without_a_compiler_fmpy_steps_with_a_warning(build, monkeypatch, caplog
     def refuse():
         raise CompilerError("No C compiler was found.")
 
-    monkeypatch.setattr(crew_module, "load_kernel", refuse)
-    monkeypatch.setattr(crew_module, "KernelGroup", None)
+    monkeypatch.setattr(runner_module, "load_kernel", refuse)
+    monkeypatch.setattr(runner_module, "KernelGroup", None)
     assert_same(run([fmu], GUSTS[:, 0]), expected)
     assert caplog.text.count("FMPy steps the FMUs") == 1
 

@@ -10,13 +10,13 @@ from click.testing import CliRunner
 from support import foreign_fmus as foreign
 from support.foreign_fmus import load, run, steady_power
 
-from orchestrator import Scenario, linearize, load_turbine, simulate
-from orchestrator.cli import main
-from orchestrator.errors import InputError
-from orchestrator.fmi.binaries import this_platform
-from orchestrator.fmi.process.child import Child
-from orchestrator.native import LIBRARY_SUFFIX, compile_shared
-from orchestrator.scenario import dump_yaml
+from windcosim import Scenario, linearize, load_turbine, simulate
+from windcosim.cli import main
+from windcosim.core.errors import InputError
+from windcosim.fmi.binaries import this_platform
+from windcosim.fmi.process.child import Child
+from windcosim.host.native import LIBRARY_SUFFIX, compile_shared
+from windcosim.scenario import dump_yaml
 
 SOURCE = Path(foreign.__file__).with_name("habit_sources") / "habits.c"
 BINARIES = f"binaries/{this_platform(2)[0]}"
@@ -105,7 +105,7 @@ def test_sharing_a_second_library_on_request_is_said_aloud(habitual, caplog):
 
 def test_runtimes_and_other_platforms_libraries_cost_no_process(build):
     names = [f"{BINARIES}/libsundials_cvode", f"{BINARIES}/libgcc_s-1", "binaries/vax/libcore"]
-    assert not load(build(files={name + LIBRARY_SUFFIX: "" for name in names})).housing().alone
+    assert not load(build(files={name + LIBRARY_SUFFIX: "" for name in names})).placement().alone
 
 
 def test_each_process_has_its_own_name_and_folder(habitual, tmp_path, monkeypatch, reference):
@@ -129,7 +129,7 @@ def test_many_operating_points_take_few_processes_at_a_time(build, monkeypatch):
         alive.append(sum(one.alive for one in children))
 
     monkeypatch.setattr(Child, "_spawn", counted)
-    monkeypatch.setattr("orchestrator.turbine.steady._MOST_PROCESSES", 2)
+    monkeypatch.setattr("windcosim.turbine.steady._MOST_PROCESSES", 2)
     keys = {"isolation": "process_each", "settle": 0, "fixed_step": 0.1}
     turbine = load_turbine(
         foreign.descriptor(build("TRIMS"), signals={"available_power": "Pel"}, **keys)

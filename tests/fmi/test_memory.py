@@ -5,8 +5,8 @@ import psutil
 import pytest
 from support.foreign_fmus import load, run
 
-from orchestrator import load_turbine
-from orchestrator.fmi import Fleet
+from windcosim import load_turbine
+from windcosim.fmi import Fleet
 
 
 def footprint():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support.foreign_fmus import load, run, steady_power
 
-from orchestrator.fmi import FmuError
+from windcosim.fmi import FmuError
 
 EXCHANGE = {"kinds": ["ModelExchange"]}
 OPENMODELICA = "OpenModelica Compiler v1.25.7"

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from support.foreign_fmus import RATINGS, SIGNALS, load, run
 
-from orchestrator.fmi import FmuError, FmuType
-from orchestrator.scenario.descriptor import Descriptor
+from windcosim.fmi import FmuError, FmuType
+from windcosim.fmi.descriptor import Descriptor
 
 OMC = "OpenModelica Compiler v1.25.7"
 MANY_INSTANCES = """

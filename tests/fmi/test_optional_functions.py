@@ -8,12 +8,12 @@ import pytest
 from support import foreign_fmus as foreign
 from support.foreign_fmus import load, run, steady_power
 
-from orchestrator import linearize
-from orchestrator.scenario import dump_yaml
+from windcosim import linearize
+from windcosim.scenario import dump_yaml
 
 USES = """
-from orchestrator import Scenario, linearize, simulate
-from orchestrator.cli import main
+from windcosim import Scenario, linearize, simulate
+from windcosim.cli import main
 
 layout = {"x": [0, 800], "y": [0, 0]}
 farm = Scenario(duration=2, layout=layout, wind={"speed": 8}, turbine="x.yaml")

@@ -3,8 +3,8 @@ import pytest
 from fmpy import simulate_fmu
 from support.foreign_fmus import run
 
-from orchestrator import load_turbine
-from orchestrator.fmi import FmuType
+from windcosim import load_turbine
+from windcosim.fmi import FmuType
 
 TIMES = np.arange(301) / 10
 WIND = 12 + 3 * np.sin(TIMES[:, None] / [2, 3, 5])

@@ -9,8 +9,8 @@ import pytest
 from support import foreign_fmus as foreign
 from support.foreign_fmus import load, run
 
-from orchestrator import Results, Scenario, simulate
-from orchestrator.fmi import Fleet, FmuError
+from windcosim import Results, Scenario, simulate
+from windcosim.fmi import Fleet, FmuError
 
 WINDS = np.random.default_rng(3).uniform(5, 11, (12, 4))
 

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 from support.foreign_fmus import RATINGS, run
 
-from orchestrator import Results
-from orchestrator.fmi import FmuError, FmuType
-from orchestrator.scenario.descriptor import Descriptor
+from windcosim import Results
+from windcosim.fmi import FmuError, FmuType
+from windcosim.fmi.descriptor import Descriptor
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "third_party"
 SCRIPT = """

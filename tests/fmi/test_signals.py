@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from support.foreign_fmus import load, run, steady_power
 
-from orchestrator.errors import InputError
-from orchestrator.fmi import with_variables
+from windcosim.core.errors import InputError
+from windcosim.fmi import with_variables
 
 WIND = np.linspace(7, 13, 30)
 NAMED = {"Pref": "kW", "Pel": "kW", "omega": "rpm"}

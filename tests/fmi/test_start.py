@@ -5,8 +5,8 @@ import pytest
 from support import foreign_fmus as foreign
 from support.foreign_fmus import load, run, steady_power
 
-from orchestrator import Results, Scenario, linearize, load_turbine, simulate
-from orchestrator.fmi import FmuError
+from windcosim import Results, Scenario, linearize, load_turbine, simulate
+from windcosim.fmi import FmuError
 
 
 def farm(turbine, wind=9):

@@ -7,9 +7,9 @@ import pytest
 from support import foreign_fmus as foreign
 from support.foreign_fmus import load, run, steady_power
 
-from orchestrator import Scenario, simulate
-from orchestrator.errors import InputError
-from orchestrator.fmi import FmuError
+from windcosim import Scenario, simulate
+from windcosim.core.errors import InputError
+from windcosim.fmi import FmuError
 
 WINDS = np.random.default_rng(3).uniform(5, 11, (20, 2))
 ARRAYS = """

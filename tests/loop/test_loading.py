@@ -1,15 +1,13 @@
-import subprocess
-import sys
 from textwrap import dedent
 
 import pytest
-from support.runs import scenario, scenario_file
+from support.runs import scenario
 
-from orchestrator import InputError, RunError, Scenario, simulate
+from windcosim import InputError, RunError, Scenario, simulate
 
 MINE = dedent("""
     from dataclasses import dataclass
-    from orchestrator import Commands, Controller, Power
+    from windcosim import Commands, Controller, Power
 
     @dataclass
     class Fixed(Controller):
@@ -50,7 +48,7 @@ def test_every_mistake_in_the_options_is_named(mine):
     ("source", "message"),
     [
         (MINE.replace("Fixed", "Fixd"), "Did you mean 'Fixd'"),
-        ("class Fixed: pass", "subclass of orchestrator.Controller"),
+        ("class Fixed: pass", "subclass of windcosim.Controller"),
         ("x = (", "SyntaxError"),
         ("\nimport no_such_package", "no_such_package.*my.py, line 2"),
     ],
@@ -61,23 +59,14 @@ def test_a_file_that_does_not_give_the_class_says_why(tmp_path, source, message)
         simulate(scenario(controller=f"{tmp_path / 'my.py'}:Fixed"))
 
 
-def test_a_script_beside_its_own_controllers_module_is_told_which_file_hides_ours(tmp_path, mine):
-    scenario_file(tmp_path)
-    script = "from orchestrator import *; simulate(Scenario.load('farm.yaml'))"
-    done = subprocess.run(
-        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert f"{mine} hides" in done.stderr
-
-
 ODD = dedent("""
     from __future__ import annotations
     from typing import TYPE_CHECKING
     import numpy as np
-    from orchestrator import Controller
+    from windcosim import Controller
     if TYPE_CHECKING:
         from pandas import DataFrame
-        from orchestrator import Power
+        from windcosim import Power
 
     class Odd(Controller):
         needs = "pitch"

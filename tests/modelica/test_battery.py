@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from orchestrator import Commands, Scenario, Simulation
+from windcosim import Commands, Scenario, Simulation
 
 
 def run(command, seconds=60, **storage):

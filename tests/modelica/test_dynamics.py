@@ -7,7 +7,7 @@ import rainflow
 from scipy.signal import welch
 from support.single_turbines import STEP, profile, run, turbine, turbulence, worst_error
 
-from orchestrator import RunError, Scenario, simulate
+from windcosim import RunError, Scenario, simulate
 
 CONTROLLED = ["nrel5mw", "iea15mw"]
 

@@ -5,7 +5,7 @@ import runpy
 
 import pytest
 
-from orchestrator.resources import MODELICA
+from windcosim.host.resources import MODELICA
 
 CLASSES = sorted(MODELICA.rglob("*.mo"))
 PACKAGES = [path.parent for path in CLASSES if path.name == "package.mo"]

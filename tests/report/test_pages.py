@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 from support.runs import Following, scenario, wide, windcosim
 
-from orchestrator import InputError, RunError, compare, simulate, sweep, write_report
-from orchestrator.results.files import write_json
+from windcosim import InputError, RunError, compare, simulate, sweep, write_report
+from windcosim.results.files import write_json
 
 HOSTILE = "</script><b>x</b><img src=x onerror=alert(1)> & %{y}"
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from orchestrator.results.measures.fatigue_index import fatigue_index
+from windcosim.results.measures.fatigue_index import fatigue_index
 
 
 def test_the_parts_follow_equations_20_to_22():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from support.runs import scenario
 
-from orchestrator import (
+from windcosim import (
     Comparison,
     InputError,
     Results,

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.runs import scenario, wide
 
-from orchestrator import simulate
-from orchestrator.results.measures.cycles import NativeCounter, PlainCounter
+from windcosim import simulate
+from windcosim.results.measures.cycles import NativeCounter, PlainCounter
 
 COUNTERS = pytest.mark.parametrize("counter", [NativeCounter, PlainCounter])
 

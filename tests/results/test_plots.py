@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.runs import Following, scenario, wide
 
-from orchestrator import Commands, InputError, simulate
-from orchestrator.results.thinning import Envelopes, peaks
+from windcosim import Commands, InputError, simulate
+from windcosim.plots.thinning import Envelopes, peaks
 
 
 @given(st.lists(st.integers(-99, 99), min_size=1, max_size=200), st.integers(4, 40))

@@ -12,9 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.inputs import DESCRIPTOR, MINIMAL, scenario, sites_of, wind_of, write
 
-from orchestrator.errors import InputError
-from orchestrator.scenario import Scenario, dump_yaml, load_descriptor
-from orchestrator.scenario.tables import read_frame
+from windcosim.core.errors import InputError
+from windcosim.scenario import Scenario, dump_yaml, load_descriptor
+from windcosim.tables import read_frame
 
 many = settings(max_examples=int(os.environ.get("WINDCOSIM_EXAMPLES", 80)))
 

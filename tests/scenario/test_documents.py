@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.inputs import refusal, scenario, write
 
-from orchestrator.scenario import Scenario, dump_yaml, load_descriptor, parse_value
+from windcosim.scenario import Scenario, dump_yaml, load_descriptor, parse_value
 
 CLEAN = """\
 duration: 30

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 from support.inputs import refusal, scenario, sites_of, wind_of, write
 
-from orchestrator.scenario import Scenario, limits
+from windcosim.documents import limits
+from windcosim.scenario import Scenario
 
 
 def cheap_refusal(action, *arguments, **keywords):

@@ -9,8 +9,8 @@ import pytest
 from pydantic import ValidationError
 from support.inputs import DESCRIPTOR, MINIMAL, refusal, scenario, write
 
-from orchestrator.scenario import Scenario, load_descriptor
-from orchestrator.scenario.dependencies import named_files, relocated
+from windcosim.scenario import Scenario, load_descriptor
+from windcosim.scenario.dependencies import named_files, relocated
 
 
 def test_defaults_are_those_of_the_contract():
@@ -217,7 +217,8 @@ def test_its_files_suffice_on_another_machine(with_files, tmp_path):
 
 def test_a_scenario_without_tables_imports_nothing_heavy():
     code = (
-        f"import sys; from orchestrator import Scenario; Scenario(**{MINIMAL}, controller='dmpc');"
-        "print(sorted({'pandas', 'scipy', 'pyarrow', 'cvxpy', 'controllers'} & set(sys.modules)))"
+        f"import sys; from windcosim import Scenario; Scenario(**{MINIMAL}, controller='dmpc');"
+        "print(sorted({'pandas', 'scipy', 'pyarrow', 'cvxpy', 'windcosim_controllers'}"
+        " & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

@@ -9,8 +9,8 @@ from click.testing import CliRunner
 from jsonschema import Draft202012Validator
 from support.inputs import DESCRIPTOR, MINIMAL, scenario
 
-from orchestrator.cli import main
-from orchestrator.resources import FMUS
+from windcosim.cli import main
+from windcosim.host.resources import FMUS
 
 ROOT = Path(__file__).parents[2]
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support.inputs import refusal, sites_of, write
 
-from orchestrator.scenario.geography import to_metres
+from windcosim.tables.geography import to_metres
 
 TWO = """\
 layouts:

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 from support.runs import scenario, scenario_file, windcosim
 
-from orchestrator import Figure, InputError, Reproduction, compare, reproduce, simulate
+from windcosim import Figure, InputError, Reproduction, compare, reproduce, simulate
 
 
 def test_the_interval_is_that_of_a_paired_t_test():

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from support.runs import scenario, scenario_file, windcosim
 
-from orchestrator import InputError, RunError, Sweep, simulate, sweep
+from windcosim import InputError, RunError, Sweep, simulate, sweep
 
 YEAR = 365.25 * 86_400
 

@@ -13,12 +13,12 @@ import psutil
 import pytest
 from support.runs import COMMAND, scenario_file, wait_for, windcosim
 
-from orchestrator import Scenario, compare, sweep
+from windcosim import Scenario, compare, sweep
 
 MINE = """
 import os, time
 from helper import SHARE
-from orchestrator import Commands, Controller
+from windcosim import Commands, Controller
 
 class Mine(Controller):
     def __init__(self, level=1):
@@ -198,7 +198,7 @@ def test_cases_that_fail_or_take_their_worker_down_are_recorded_and_the_rest_go_
 
 def test_a_script_needs_no_main_guard_and_may_define_its_controller(study):
     (study / "script.py").write_text(
-        "from orchestrator import *\n"
+        "from windcosim import *\n"
         "class Idle(Controller):\n"
         "    def step(self, scada):\n"
         "        return Commands(power_setpoint=0)\n"

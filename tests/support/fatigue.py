@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from controllers.fatigue_mpc.prediction import predict
-from controllers.fatigue_mpc.predictor import Predictor
-from controllers.fatigue_mpc.turbine_model import TurbineFigures, turbine_model
+from windcosim_controllers.fatigue_mpc.prediction import predict
+from windcosim_controllers.fatigue_mpc.predictor import Predictor
+from windcosim_controllers.fatigue_mpc.turbine_model import TurbineFigures, turbine_model
 
 PREDICTOR = Predictor.of_arma(np.array([1.2, -0.3]), np.array([-0.4]), 0.3)
 

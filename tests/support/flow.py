@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from orchestrator import Scenario
-from orchestrator.flow import Flow
+from windcosim import Scenario
+from windcosim.flow import Flow
+from windcosim.scenario.conditions import flow_conditions
 
 DIAMETER, HEIGHT = 126.0, 90.0
 
@@ -26,18 +27,16 @@ def scattered(count, side, seed=0, nearest=3 * DIAMETER):
 def make_flow(layout, wind, *, diameter=DIAMETER, height=HEIGHT, **keys):
     scenario = Scenario(**{"duration": 600, "layout": layout, "wind": wind, **keys})
     ones = np.ones(len(scenario.sites.x))
-    return Flow(scenario, diameter * ones, height * ones)
+    return Flow(flow_conditions(scenario, diameter * ones, height * ones))
 
 
-def run_flow(flow, steps, thrust=0.75, yaw=0.0, cut=None, watch=None):
+def run_flow(flow, steps, thrust=0.75, yaw=0.0, cut=None):
     """The wind at samples 0 to `steps`. Thrust and yaw broadcast to that shape."""
     wind = np.empty((steps + 1, len(flow.initial[0])))
     thrust, yaw = np.broadcast_to(thrust, wind.shape), np.broadcast_to(yaw, wind.shape)
     wind[0] = flow.start(thrust[0], yaw[0])
     size = min(cut or steps, flow.max_steps)
     for first in range(1, steps + 1, size):
-        if watch:
-            watch()
         rows = slice(first, first + size)
         flow.fill(wind[rows])
         flow.shed(thrust[rows], yaw[rows])

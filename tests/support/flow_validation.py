@@ -5,8 +5,8 @@ import yaml
 from scipy import signal
 from support.flow import DIAMETER, HEIGHT, free_wind, in_line, scattered
 
-import orchestrator
-from orchestrator import Scenario, SteadyFlow
+import windcosim
+from windcosim import Scenario, SteadyFlow
 
 KAIMAL_LENGTH = 8.1 * 42
 
@@ -117,7 +117,7 @@ def horns_rev(data, wake, dynamic=False, spacing=1.0):
         powers = [_mean_power(x, y, wake, *each) for each in enumerate(directions, start=1)]
     else:
         winds = np.arange(0, 8.01, 0.05)
-        curves = orchestrator.load_turbine("nrel5mw").steady(winds)
+        curves = windcosim.load_turbine("nrel5mw").steady(winds)
         flow = SteadyFlow(x, y, DIAMETER, HEIGHT, wake, 0.07)
 
         def thrust(wind):
@@ -136,7 +136,7 @@ def tower_loads(model, seed, duration=1200):
         wind = {"speed": speed, "turbulence_intensity": 0.08}
         layout, wake = in_line(count), {"model": model}
         scenario = Scenario(duration=duration, seed=seed, layout=layout, wind=wind, wake=wake)
-        results = orchestrator.simulate(scenario)
+        results = windcosim.simulate(scenario)
         wind_speed = results.turbines.query(f"turbine == {count - 1}").wind_speed.mean()
         return wind_speed, results.turbine_metrics.tower_del.iloc[-1]
 
@@ -149,7 +149,7 @@ def steered_row(model, seed, duration=900, direction=270):
     wind = {"speed": 8, "direction": direction, "turbulence_intensity": 0.06}
     keys = {"duration": duration, "seed": seed, "layout": in_line(5), "wind": wind}
     return [
-        orchestrator.simulate(Scenario(**keys, wake={"model": model}, controller={"type": name}))
+        windcosim.simulate(Scenario(**keys, wake={"model": model}, controller={"type": name}))
         for name in ("greedy", "wake_steering")
     ]
 
@@ -157,4 +157,4 @@ def steered_row(model, seed, duration=900, direction=270):
 def _mean_power(x, y, wake, seed, direction):
     wind = {"speed": 8, "direction": direction, "turbulence_intensity": 0.07}
     scenario = Scenario(duration=1800, seed=seed, layout={"x": x, "y": y}, wind=wind, wake=wake)
-    return orchestrator.simulate(scenario).turbines.groupby("turbine").power.mean().to_numpy()
+    return windcosim.simulate(scenario).turbines.groupby("turbine").power.mean().to_numpy()

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from orchestrator.cache import cached, digest
-from orchestrator.fmi import Fleet, FmuType
-from orchestrator.fmi.binaries import this_platform
-from orchestrator.native import LIBRARY_SUFFIX, compile_shared, fmi_headers
-from orchestrator.scenario.descriptor import Descriptor
+from windcosim.fmi import Fleet, FmuType
+from windcosim.fmi.binaries import this_platform
+from windcosim.fmi.descriptor import Descriptor
+from windcosim.host.cache import cached, digest
+from windcosim.host.native import LIBRARY_SUFFIX, compile_shared, fmi_headers
 
 SOURCES = Path(__file__).with_name("fmu_sources")
 SIGNALS = {

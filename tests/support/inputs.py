@@ -2,8 +2,8 @@
 
 import pytest
 
-from orchestrator.errors import InputError
-from orchestrator.scenario import Scenario
+from windcosim.core.errors import InputError
+from windcosim.scenario import Scenario
 
 MINIMAL = {"duration": 30, "layout": {"x": [0, 900], "y": [0, 0]}, "wind": {"speed": 8}}
 DESCRIPTOR = {"fmu": "t.fmu", "rotor_diameter": 80, "hub_height": 70, "rated_power": "2 MW"}

@@ -3,8 +3,8 @@
 import fmpy
 from numpy.linalg import norm
 
-from orchestrator import Scenario, simulate
-from orchestrator.build import build_fmu
+from windcosim import Scenario, simulate
+from windcosim.build import build_fmu
 
 
 def build_text(folder, text, model="M"):

@@ -7,9 +7,9 @@ import time
 
 import yaml
 
-from orchestrator import Controller, Scenario
+from windcosim import Controller, Scenario
 
-COMMAND = [sys.executable, "-m", "orchestrator"]
+COMMAND = [sys.executable, "-m", "windcosim"]
 
 
 def values(**changes):

@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from orchestrator import load_turbine
-from orchestrator.fmi import Fleet, with_variables
-from orchestrator.turbine.steady import default_command
+from windcosim import load_turbine
+from windcosim.fmi import Fleet, with_variables
+from windcosim.turbine.steady import default_command
 
 STEP = 0.1
 turbine = cache(load_turbine)

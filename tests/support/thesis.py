@@ -1,6 +1,6 @@
 """A small farm for the closed-loop tests of the controllers from Madjidian's thesis."""
 
-from orchestrator import Scenario, simulate
+from windcosim import Scenario, simulate
 
 FARM = {
     "duration": 200,

@@ -6,7 +6,7 @@ from scipy.signal import cont2discrete, dlsim
 from support import foreign_fmus
 from support.single_turbines import STEP, run, turbine
 
-from orchestrator import InputError, RunError, linearize, load_turbine
+from windcosim import InputError, RunError, linearize, load_turbine
 
 DIRECT = "nrel5mw_direct"
 NREL = {"rotor_diameter": 126, "hub_height": 90, "rated_power": 5e6}

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support.runs import scenario, wide
 
-from orchestrator import InputError, load_turbine, simulate
+from windcosim import InputError, load_turbine, simulate
 
 OURS = {
     "model": "WindCosim.Turbines.Nrel5MW",

@@ -1,7 +1,7 @@
 import numpy as np
 from support import foreign_fmus as foreign
 
-from orchestrator import load_turbine
+from windcosim import load_turbine
 
 
 def turbine(tmp_path, *macros, **keys):

@@ -1,7 +1,7 @@
 import pytest
 
-from orchestrator import load_turbine
-from orchestrator.fmi.messages import warn_once
+from windcosim import load_turbine
+from windcosim.fmi.messages import warn_once
 
 MODEL = """model Mine
   input Real wind_speed(start=8);

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from support.runs import scenario, wide
 
-from controllers.fatigue_mpc import controller, quadratic
-from controllers.fatigue_mpc.design import FarmDesign
-from orchestrator import InputError, load_turbine, simulate
+from windcosim import InputError, load_turbine, simulate
+from windcosim_controllers.fatigue_mpc import controller, quadratic
+from windcosim_controllers.fatigue_mpc.design import FarmDesign
 
 MPCS = ["edmpc", "dmpc", "smpc"]
 ABREAST = {"grid": {"rows": 4, "columns": 1, "spacing": 882}}

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support.fatigue import PREDICTOR, sampled_turbines
 
-from controllers.fatigue_mpc.prediction import predict
+from windcosim_controllers.fatigue_mpc.prediction import predict
 
 
 def simulated_cost(turbine, state, wind, inputs, errors):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from controllers.fatigue_mpc.predictor import Predictor, identify
+from windcosim_controllers.fatigue_mpc.predictor import Predictor, identify
 
 
 def arma(ar, ma, seed, samples=4000, records=3):

@@ -3,9 +3,9 @@ import pytest
 from scipy.signal import lsim
 from support.runs import Following, scenario, wide
 
-from controllers.fatigue_mpc.probing import probe, tracking_wind
-from controllers.fatigue_mpc.turbine_model import turbine_model
-from orchestrator import Commands, load_turbine, simulate
+from windcosim import Commands, load_turbine, simulate
+from windcosim_controllers.fatigue_mpc.probing import probe, tracking_wind
+from windcosim_controllers.fatigue_mpc.turbine_model import turbine_model
 
 
 @pytest.fixture(scope="module")

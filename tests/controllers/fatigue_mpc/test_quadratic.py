@@ -5,8 +5,12 @@ from hypothesis import strategies as st
 from scipy.linalg import block_diag
 from support.fatigue import problem
 
-from controllers.fatigue_mpc.literal import QuadraticProgram
-from controllers.fatigue_mpc.quadratic import SoftLimits, balanced_minimum, limited_minimum
+from windcosim_controllers.fatigue_mpc.literal import QuadraticProgram
+from windcosim_controllers.fatigue_mpc.quadratic import (
+    SoftLimits,
+    balanced_minimum,
+    limited_minimum,
+)
 
 WATT = 1e-6
 

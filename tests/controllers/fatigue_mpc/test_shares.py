@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from controllers.fatigue_mpc.shares import Shares
-from orchestrator import Scada
+from windcosim import Scada
+from windcosim_controllers.fatigue_mpc.shares import Shares
 
 RATED = np.array([5e6, 5e6, 15e6])
 WIND = np.full(3, 12.0)

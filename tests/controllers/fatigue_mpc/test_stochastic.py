@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from support.fatigue import problem
 
-from controllers.fatigue_mpc.literal import semidefinite_program
-from controllers.fatigue_mpc.stochastic import chance_constrained
+from windcosim_controllers.fatigue_mpc.literal import semidefinite_program
+from windcosim_controllers.fatigue_mpc.stochastic import chance_constrained
 
 
 def planned_inputs(policy, errors):

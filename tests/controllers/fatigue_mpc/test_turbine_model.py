@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from support.fatigue import figures
 
-from controllers.fatigue_mpc.turbine_model import turbine_model
+from windcosim_controllers.fatigue_mpc.turbine_model import turbine_model
 
 FIGURES = figures(np.random.default_rng(0))
 

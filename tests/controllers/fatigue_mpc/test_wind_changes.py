@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from controllers.fatigue_mpc.wind_changes import FallDetector
+from windcosim_controllers.fatigue_mpc.wind_changes import FallDetector
 
 
 def gusts(seconds, period, turbines=200):

@@ -3,12 +3,12 @@ import pytest
 from scipy.integrate import quad_vec
 from scipy.linalg import expm
 
-from controllers.linear.estimator import ObserverBank, kalman
-from controllers.linear.lqg import Lqg
-from controllers.linear.regulator import LqProblem, stationary_covariance
-from controllers.linear.sampling import held_cost, noise_covariance, zero_order_hold
-from controllers.linear.system import StateSpace, transfer_function
-from controllers.linear.wind import wind_filter
+from windcosim_controllers.linear.estimator import ObserverBank, kalman
+from windcosim_controllers.linear.lqg import Lqg
+from windcosim_controllers.linear.regulator import LqProblem, stationary_covariance
+from windcosim_controllers.linear.sampling import held_cost, noise_covariance, zero_order_hold
+from windcosim_controllers.linear.system import StateSpace, transfer_function
+from windcosim_controllers.linear.wind import wind_filter
 
 
 def spring():

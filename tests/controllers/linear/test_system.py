@@ -3,10 +3,10 @@ import pytest
 from scipy import signal
 from scipy.linalg import block_diag
 
-from controllers.linear.modes import require_period, resonances
-from controllers.linear.reduction import minimal
-from controllers.linear.system import StateSpace, transfer_function
-from orchestrator import InputError
+from windcosim import InputError
+from windcosim_controllers.linear.modes import require_period, resonances
+from windcosim_controllers.linear.reduction import minimal
+from windcosim_controllers.linear.system import StateSpace, transfer_function
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
-from controllers.low_rank.allocation import allocate
+from windcosim_controllers.low_rank.allocation import allocate
 
 
 def test_without_limits_it_is_equation_13():

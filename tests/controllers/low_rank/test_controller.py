@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from support.thesis import ONE_TURBINE, run, scenario, wide
 
-from controllers.low_rank import LowRank
-from controllers.low_rank.model import Designer
-from orchestrator import InputError, Simulation, reproduce
+from windcosim import InputError, Simulation, reproduce
+from windcosim_controllers.low_rank import LowRank
+from windcosim_controllers.low_rank.model import Designer
 
 STEPS = {"demand": [[0, 8e6], [50, 14e6], [100, 30e6], [150, 1e6]]}
 

@@ -4,11 +4,16 @@ import numpy as np
 import pytest
 from scipy.linalg import null_space, solve_discrete_are
 
-from controllers.linear.regulator import stationary_covariance
-from controllers.low_rank.design import design, integrating_weight, static_weight, turbine_costs
-from controllers.low_rank.law import Law
-from controllers.reproductions import madjidian_2, madjidian_3
-from controllers.reproductions.madjidian_2 import PRINTED, PRINTED_NOISE, farm_gain
+from windcosim_controllers.linear.regulator import stationary_covariance
+from windcosim_controllers.low_rank.design import (
+    design,
+    integrating_weight,
+    static_weight,
+    turbine_costs,
+)
+from windcosim_controllers.low_rank.law import Law
+from windcosim_controllers.reproductions import madjidian_2, madjidian_3
+from windcosim_controllers.reproductions.madjidian_2 import PRINTED, PRINTED_NOISE, farm_gain
 
 SHARES = np.array([0.2, 0.3, 0.5])
 

@@ -3,8 +3,12 @@ import itertools
 import numpy as np
 import pytest
 
-from controllers.minimax.induction import InductionProblem, MeasuredWinds, thrust_coefficient
-from orchestrator import EffectiveTurbulence
+from windcosim import EffectiveTurbulence
+from windcosim_controllers.minimax.induction import (
+    InductionProblem,
+    MeasuredWinds,
+    thrust_coefficient,
+)
 
 LARGEST = 0.1525
 EXAMPLE_WINDS = MeasuredWinds(

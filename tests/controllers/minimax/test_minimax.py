@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from controllers.minimax.induction import InductionProblem
-from orchestrator import InputError, Scenario, simulate
+from windcosim import InputError, Scenario, simulate
+from windcosim_controllers.minimax.induction import InductionProblem
 
 FARM = Scenario(
     duration=12,

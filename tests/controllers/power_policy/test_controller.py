@@ -4,8 +4,8 @@ import pytest
 from support import thesis
 from support.thesis import ONE_TURBINE, wide
 
-from controllers.reproductions.madjidian_1 import closed_loop_figures
-from orchestrator import InputError, simulate
+from windcosim import InputError, simulate
+from windcosim_controllers.reproductions.madjidian_1 import closed_loop_figures
 
 DIRECT = {"turbine": "nrel5mw_direct", "sample_time": 0.1, "duration": 150}
 RATED_SPEED = 1.267

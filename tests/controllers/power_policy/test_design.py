@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from scipy.linalg import block_diag, solve_continuous_lyapunov
 
-from controllers.linear.system import transfer_function
-from controllers.power_policy.design import Infeasible
-from controllers.power_policy.model import Designer
-from controllers.power_policy.plant import CONTROLS, REGULATED, problem, with_loads
-from controllers.reproductions import madjidian_1
-from orchestrator import load_turbine
+from windcosim import load_turbine
+from windcosim_controllers.linear.system import transfer_function
+from windcosim_controllers.power_policy.design import Infeasible
+from windcosim_controllers.power_policy.model import Designer
+from windcosim_controllers.power_policy.plant import CONTROLS, REGULATED, problem, with_loads
+from windcosim_controllers.reproductions import madjidian_1
 
 BOUNDS = {"pitch_activity": math.radians(0.19), "torque_activity": 200, "power": 12e3}
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from controllers.preview import design
-from controllers.preview.sources import Lidar, Upwind
-from controllers.reproductions import madjidian_6, madjidian_6_printed
-from orchestrator import InputError, Reproduction, Scenario, Simulation, reproduce, simulate
+from windcosim import InputError, Reproduction, Scenario, Simulation, reproduce, simulate
+from windcosim_controllers.preview import design
+from windcosim_controllers.preview.sources import Lidar, Upwind
+from windcosim_controllers.reproductions import madjidian_6, madjidian_6_printed
 
 LIDAR = {"horizon": 1.4}
 GUST = {"speed": 14, "gusts": {"time": 20, "amplitude": 3, "shape": "iec"}}

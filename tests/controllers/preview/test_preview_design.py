@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from controllers.linear.lqg import Lqg
-from controllers.linear.system import transfer_function
-from controllers.linear.wind import WIND_NOISE, wind_filter
-from controllers.preview.design import tower_frequency, turbine_model, typical_model
-from controllers.preview.filters import FilterBank
-from controllers.preview.problem import (
+from windcosim import load_turbine
+from windcosim_controllers.linear.lqg import Lqg
+from windcosim_controllers.linear.system import transfer_function
+from windcosim_controllers.linear.wind import WIND_NOISE, wind_filter
+from windcosim_controllers.preview.design import tower_frequency, turbine_model, typical_model
+from windcosim_controllers.preview.filters import FilterBank
+from windcosim_controllers.preview.problem import (
     CONTROL,
     COSTS,
     MEASUREMENT,
@@ -16,11 +17,15 @@ from controllers.preview.problem import (
     sensed_wind,
     weighted_turbine,
 )
-from controllers.preview.sampled import impulse_response
-from controllers.preview.spectrum import fit_wind
-from controllers.preview.theorem import Performance
-from controllers.reproductions.madjidian_6_printed import LIDAR, PRINTED, achieved, printed_plant
-from orchestrator import load_turbine
+from windcosim_controllers.preview.sampled import impulse_response
+from windcosim_controllers.preview.spectrum import fit_wind
+from windcosim_controllers.preview.theorem import Performance
+from windcosim_controllers.reproductions.madjidian_6_printed import (
+    LIDAR,
+    PRINTED,
+    achieved,
+    printed_plant,
+)
 
 
 def test_the_costs_are_the_papers_weights():

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from controllers.ramp_mpc.forecast import Forecast, discounted
-from controllers.ramp_mpc.problem import RampProblem
-from controllers.ramp_mpc.rotors import Aerodynamics
-from orchestrator import InputError, Scenario, load_turbine, simulate
+from windcosim import InputError, Scenario, load_turbine, simulate
+from windcosim_controllers.ramp_mpc.forecast import Forecast, discounted
+from windcosim_controllers.ramp_mpc.problem import RampProblem
+from windcosim_controllers.ramp_mpc.rotors import Aerodynamics
 
 RATED_SPEED = 1.26711
 ONE = Scenario(

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from controllers.ramp_mpc.fit import AvailablePowerFit, concave_fit
-from controllers.ramp_mpc.problem import Battery, RampProblem, Rotor
-from controllers.ramp_mpc.weights import Weights, hedged
+from windcosim_controllers.ramp_mpc.fit import AvailablePowerFit, concave_fit
+from windcosim_controllers.ramp_mpc.problem import Battery, RampProblem, Rotor
+from windcosim_controllers.ramp_mpc.weights import Weights, hedged
 
 STEPS = np.full(120, 10.0)
 RAMP = 5e-4

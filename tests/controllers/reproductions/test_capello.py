@@ -1,4 +1,4 @@
-from orchestrator import reproduce
+from windcosim import reproduce
 
 # The paper's Table 3 contradicts its own induction factors in these.
 KNOWN_MISSES = {"diamond: power", "diamond: damage", "two rows: power"}

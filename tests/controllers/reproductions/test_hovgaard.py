@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from controllers.reproductions import hovgaard
-from orchestrator import Reproduction, reproduce
+from windcosim import Reproduction, reproduce
+from windcosim_controllers.reproductions import hovgaard
 
 
 def test_the_fit_is_as_close_as_the_papers():

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from controllers.reproductions import riverso
-from orchestrator import Scenario, simulate
+from windcosim import Scenario, simulate
+from windcosim_controllers.reproductions import riverso
 
 CASES = {case.name: case for case in riverso.CASES}
 

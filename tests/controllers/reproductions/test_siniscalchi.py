@@ -1,7 +1,7 @@
 import pytest
 
-from controllers.reproductions import siniscalchi
-from orchestrator import Reproduction, reproduce, simulate
+from windcosim import Reproduction, reproduce, simulate
+from windcosim_controllers.reproductions import siniscalchi
 
 
 def test_both_scenarios_and_the_reserve_hold_at_the_default_period():

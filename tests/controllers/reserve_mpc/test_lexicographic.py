@@ -2,7 +2,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from controllers.reserve_mpc.lexicographic import LexicographicMpc, Period, WakeLosses
+from windcosim_controllers.reserve_mpc.lexicographic import LexicographicMpc, Period, WakeLosses
 
 HORIZON = 4
 GENTLE = np.full(3, 2.0)

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from controllers.reproductions.siniscalchi import searched_reserve
-from controllers.reserve_mpc.lag import power_lag
-from controllers.reserve_mpc.lexicographic import LexicographicMpc
-from orchestrator import InputError, Scenario, load_turbine, simulate
+from windcosim import InputError, Scenario, load_turbine, simulate
+from windcosim_controllers.reproductions.siniscalchi import searched_reserve
+from windcosim_controllers.reserve_mpc.lag import power_lag
+from windcosim_controllers.reserve_mpc.lexicographic import LexicographicMpc
 
 ROW = Scenario(
     duration=30,

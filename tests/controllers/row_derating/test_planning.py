@@ -7,13 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import differential_evolution
 
-from controllers.reproductions import madjidian_5
-from controllers.row_derating import planning
-from controllers.row_derating.curves import GustyCurves
-from controllers.row_derating.planning import LOADS, improve, optimise, search
-from controllers.row_derating.steady import SteadyFarm
-from controllers.wake_response import SteadyWakes
-from orchestrator import Scenario, SteadyFlow, load_turbine
+from windcosim import Scenario, SteadyFlow, load_turbine
+from windcosim_controllers.reproductions import madjidian_5
+from windcosim_controllers.row_derating import planning
+from windcosim_controllers.row_derating.curves import GustyCurves
+from windcosim_controllers.row_derating.planning import LOADS, improve, optimise, search
+from windcosim_controllers.row_derating.steady import SteadyFarm
+from windcosim_controllers.wake_response import SteadyWakes
 
 
 @cache

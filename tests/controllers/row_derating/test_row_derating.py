@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from orchestrator import InputError, Scenario, simulate
+from windcosim import InputError, Scenario, simulate
 
 PAPERS_LAW = {"turbine.parameters.holdTipSpeedRatio": True}
 

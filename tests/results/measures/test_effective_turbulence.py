@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from orchestrator import EffectiveTurbulence
+from windcosim import EffectiveTurbulence
 
 
 def model(sites):

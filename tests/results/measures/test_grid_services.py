@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from orchestrator import Commands, Controller, Scenario, simulate
+from windcosim import Commands, Controller, Scenario, simulate
 
 
 class Charging(Controller):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from orchestrator import Scenario, simulate
+from windcosim import Scenario, simulate
 
 
 def run(**values):

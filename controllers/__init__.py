@@ -1,1 +1,0 @@
-"""Farm controllers. Each uses only the public names of `orchestrator`, as a user's would."""

@@ -1,5 +1,0 @@
-"""A local law at each turbine, plus one average (Madjidian 2014, Papers II to IV)."""
-
-from controllers.low_rank.controller import LowRank
-
-__all__ = ["LowRank"]

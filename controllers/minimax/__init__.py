@@ -1,5 +1,0 @@
-"""Minimax balancing of effective turbulence, after Capello, Wada, Punta and Fujisaki."""
-
-from controllers.minimax.controller import Minimax
-
-__all__ = ["Minimax"]

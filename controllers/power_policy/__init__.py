@@ -1,5 +1,0 @@
-"""Tight, relaxed and coordinated power tracking, on pitch and torque (Madjidian 2014, Paper I)."""
-
-from controllers.power_policy.controller import PowerPolicy
-
-__all__ = ["PowerPolicy"]

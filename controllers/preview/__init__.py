@@ -1,5 +1,0 @@
-"""Feedforward from previewed wind that spares the tower (Madjidian's thesis, 2014, Paper VI)."""
-
-from controllers.preview.controller import Preview
-
-__all__ = ["Preview"]

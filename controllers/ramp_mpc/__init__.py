@@ -1,5 +1,0 @@
-"""MPC that limits the gradient of the grid's power, after Hovgaard, Boyd and Jørgensen."""
-
-from controllers.ramp_mpc.controller import RampMpc
-
-__all__ = ["RampMpc"]

@@ -1,5 +1,0 @@
-"""Lexicographic MPC for power reserve, after Siniscalchi-Minna, Bianchi and Ocampo-Martinez."""
-
-from controllers.reserve_mpc.controller import ReserveMpc
-
-__all__ = ["ReserveMpc"]

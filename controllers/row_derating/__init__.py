@@ -1,5 +1,0 @@
-"""Derating upwind turbines to raise the farm's total (Madjidian's thesis, 2014, Paper V)."""
-
-from controllers.row_derating.controller import RowDerating
-
-__all__ = ["RowDerating"]

@@ -1,0 +1,122 @@
+"""Pitch, torque and charge for each period, recovered from a plan's step.
+
+With the wind as forecast these are the paper's Ψ(v, K, P_w) and P_g / (η ω). What the forecast
+missed goes first to the rotors' speed and from there to the battery, so that the grid does not
+see it.
+"""
+
+import numpy as np
+
+from windcosim import Commands, Farm, Floats, Scada
+from windcosim_controllers.ramp_mpc.planner import Targets
+from windcosim_controllers.ramp_mpc.rotors import Rotors
+
+_RESPONSE_TIME = 2.0  # s in which an error in kinetic energy is worked off
+# At a held torque, power drifts with speed. Aiming between a period's mean (1/2) and its last
+# instant (1) keeps the limit for a meter that averages and for one that samples.
+_AIM = 0.75
+_TAPER_TIME = 1.0  # s of power to leave in the battery, whose own limits fade in near its ends
+_STALL_MARGIN = 0.9  # of the least kinetic energy, below which the generator gives way
+
+
+class Follower:
+    def __init__(self, rotors: Rotors, farm: Farm, step: float, torque: Floats) -> None:
+        self._rotors, self._storage, self._step = rotors, farm.storage, step
+        self._period = farm.sample_time
+        self._response_time = max(_RESPONSE_TIME, 2 * farm.sample_time)
+        self._highest = rotors.kinetic(rotors.max_speed)
+        self._torque = torque
+        self._mean_torque = self._expected_speed = self._speed = np.zeros(farm.size)
+        self._delivered: list[float] = []
+        self._excess = 0.0
+
+    def observe(self, scada: Scada) -> None:
+        """Finds by how much the last period's power missed, which the next one makes up."""
+        if self._delivered:
+            surprise = self._speed + _AIM * (scada.rotor_speed - self._speed) - self._expected_speed
+            self._excess = float(self._rotors.efficiency * self._mean_torque @ surprise)
+        self._speed = scada.rotor_speed
+
+    def delivered(self) -> float | None:
+        """The grid's mean power since `begin`, W."""
+        return sum(self._delivered) / len(self._delivered) if self._delivered else None
+
+    def begin(self, targets: Targets) -> None:
+        self._targets, self._delivered = targets, []
+        self._first_kinetic = self._rotors.kinetic(self._speed)
+
+    def commands(self, scada: Scada) -> Commands:
+        rotors, targets, speed = self._rotors, self._targets, np.maximum(self._speed, 1e-3)
+        kinetic = rotors.kinetic(speed)
+        rate = (targets.kinetic - self._first_kinetic) / self._step
+        planned = self._first_kinetic + rate * len(self._delivered) * self._period
+        over_pitch = rotors.aerodynamics.over_pitch(scada.wind_speed, speed)
+        available = over_pitch.max(axis=1)
+        grid = targets.grid - self._excess
+        discharge, charge = self._battery_range(scada.stored_energy)
+        generated = self._generation(kinetic, planned, available, grid + discharge, grid + charge)
+
+        ceiling = np.minimum(self._highest, np.where(targets.spilling, planned, np.inf))
+        wanted = generated / rotors.efficiency + (ceiling - kinetic) / self._response_time
+        extracted = np.minimum(wanted + rate * targets.spilling, available)
+        gain = (extracted - generated / rotors.efficiency) * self._period
+        final_speed = np.sqrt(2 * np.maximum(kinetic + gain, 0) / rotors.inertia)
+        self._expected_speed = speed + _AIM * (final_speed - speed)
+        torque = generated / (rotors.efficiency * self._expected_speed)
+        self._mean_torque = self._slewed(torque)
+        expected = float(rotors.efficiency * self._mean_torque @ self._expected_speed)
+        charge = min(max(expected - grid, discharge), charge)
+        self._delivered.append(expected - charge + self._excess)
+        pitch = rotors.aerodynamics.pitch(over_pitch, extracted)
+        return Commands(
+            pitch_setpoint=np.where(targets.running, pitch, rotors.feathered),
+            torque_setpoint=torque / rotors.gear_ratio,
+            charge_power=None if self._storage is None else charge,
+        )
+
+    def _generation(
+        self, kinetic: Floats, planned: Floats, available: Floats, least: float, most: float
+    ) -> Floats:
+        """Each generator's power, summing to what grid and battery can take if rotors allow."""
+        rotors, targets = self._rotors, self._targets
+        lowest = _STALL_MARGIN * targets.least_kinetic
+        sustainable = available + (kinetic - lowest) / (2 * self._response_time)
+        mechanical = np.minimum(rotors.max_torque * self._speed, sustainable)
+        limit = np.clip(rotors.efficiency * mechanical, 0, rotors.rated_power) * targets.running
+        ahead = (kinetic - planned) / self._response_time
+        # While there is wind to spill, it is the blades that hold the speed.
+        spare = available - targets.generated / rotors.efficiency
+        feedback = np.where(targets.spilling, np.minimum(spare + ahead, 0), ahead)
+        wish = targets.generated + rotors.efficiency * feedback
+        # Steps that the rate limit does not touch are the ones that the battery can mirror.
+        steps = np.array([[-1], [1]]) * rotors.max_torque_rate * rotors.torque_lag
+        wish = np.clip(wish, *(rotors.efficiency * self._speed * (self._torque + steps)))
+        generated = np.clip(wish, 0, limit)
+        total, room = generated.sum(), limit - generated
+        if total > max(most, 0):
+            return generated * max(most, 0) / total
+        if total < least and room.any():
+            return generated + room * min((least - total) / room.sum(), 1)
+        return generated
+
+    def _battery_range(self, stored: float | None) -> tuple[float, float]:
+        """The least and most charge power that the battery can hold for a whole period."""
+        storage = self._storage
+        if storage is None or stored is None:
+            return 0.0, 0.0
+        time = (self._period + _TAPER_TIME) * (1 + storage.loss)
+        stored = min(max(stored, 0), storage.capacity)
+        room = storage.capacity - stored
+        return -min(storage.power, stored / time), min(storage.power, room / time)
+
+    def _slewed(self, torque: Floats) -> Floats:
+        """The mean torque over the period, less what its rate limit holds back.
+
+        The generator's lag is left out, because the battery's converter has about the same.
+        """
+        rotors = self._rotors
+        change = torque - self._torque
+        self._torque = torque
+        limited = np.maximum(np.abs(change) - rotors.max_torque_rate * rotors.torque_lag, 0)
+        held_back = np.minimum(limited**2 / (2 * rotors.max_torque_rate * self._period), limited)
+        return torque - np.sign(change) * held_back

@@ -1,4 +1,0 @@
-from orchestrator.cli import main
-
-if __name__ == "__main__":
-    main(prog_name="windcosim")

@@ -1,5 +1,0 @@
-"""Modelica to FMU, by OpenModelica or by the portable compiler, cached by content."""
-
-from orchestrator.build.builder import COMPILERS, BuiltFmu, build_fmu
-
-__all__ = ["COMPILERS", "BuiltFmu", "build_fmu"]

@@ -1,0 +1,108 @@
+"""What a farm controller is: it reads a `Scada` and answers with `Commands`."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from windcosim.core.errors import suggest
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from windcosim.core.arrays import Floats
+    from windcosim.farm import Farm
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Commands:
+    """A value for each turbine, or one number for all, in SI. What is left out is held."""
+
+    power_setpoint: ArrayLike | None = None
+    """Electrical power, W."""
+    pitch_setpoint: ArrayLike | None = None
+    """Collective blade pitch, rad."""
+    torque_setpoint: ArrayLike | None = None
+    """Generator torque on the fast shaft, N·m."""
+    tip_speed_ratio_setpoint: ArrayLike | None = None
+    """Blade tip speed over wind speed."""
+    yaw_setpoint: ArrayLike | None = None
+    """Misalignment from the wind, rad, positive anticlockwise seen from above."""
+    charge_power: float | None = None
+    """Power into the farm's battery, W; negative discharges it."""
+
+
+class Scada:
+    """One period's measurements, in SI. They stay valid if kept.
+
+    Each role is a read-only array with a value per turbine: `wind_speed`, `power`,
+    `available_power`, the other outputs, recorded variables, and the commands in force.
+    `scada["gen.w"]` reaches a variable whose name is no identifier.
+    """
+
+    time: float
+    """Seconds since the start."""
+    demand: float
+    """Power asked of the farm, W: its rated power if the scenario has no demand."""
+    wind_direction: float
+    """Where the wind comes from, in compass degrees."""
+    preview: Floats | None
+    """Wind at `farm.preview_times` from now, (turbines, times), if the scenario has a preview."""
+    charge_power: float | None
+    """Power into the battery, W, if the scenario has storage."""
+    stored_energy: float | None
+    """Energy in the battery, J, if the scenario has storage."""
+
+    def __init__(
+        self,
+        time: float,
+        demand: float,
+        wind_direction: float,
+        *,
+        preview: Floats | None = None,
+        charge_power: float | None = None,
+        stored_energy: float | None = None,
+        **signals: Floats,
+    ) -> None:
+        self.time = time
+        self.demand = demand
+        self.wind_direction = wind_direction
+        self.preview = preview
+        self.charge_power = charge_power
+        self.stored_energy = stored_energy
+        # The loop sets these two to a whole sample, and so makes no array that nobody reads.
+        self._rows = {name: row for row, name in enumerate(signals)}
+        self._values: Sequence[Floats] | Floats = [*signals.values()]
+
+    def __getitem__(self, name: str) -> Floats:
+        return self._values[self._rows[name]]
+
+    def __getattr__(self, name: str) -> Floats:
+        signals = self.__dict__.get("_rows", {})
+        if name not in signals:
+            raise AttributeError(f"The turbines give no '{name}'. {suggest(name, signals)}")
+        return self[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._rows]
+
+
+class Controller(ABC):
+    """A farm controller. Its options in a scenario are its constructor's keywords."""
+
+    needs: Sequence[str] = ()
+    """Roles that every turbine must have; a farm that lacks one is refused before the run."""
+
+    def start(self, farm: Farm) -> Commands | None:
+        """Called once before the run, to design. May return the commands to start trimmed at."""
+        return None
+
+    @abstractmethod
+    def step(self, scada: Scada) -> Commands | None:
+        """Called every `sample_time`. The commands hold until the next call."""
+
+    def metrics(self) -> Mapping[str, float]:
+        """Figures of its own for the run's metrics, such as a count of `fallbacks`."""
+        return {}

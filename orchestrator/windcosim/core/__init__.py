@@ -1,0 +1,1 @@
+"""What every layer speaks of: arrays, errors, units, roles and their labels."""

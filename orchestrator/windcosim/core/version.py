@@ -1,0 +1,3 @@
+"""The release, as results and FMUs state it."""
+
+VERSION = "0.1.0"

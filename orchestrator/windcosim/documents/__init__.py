@@ -1,0 +1,1 @@
+"""Users' YAML and JSON files, read into checked sections with every mistake named."""

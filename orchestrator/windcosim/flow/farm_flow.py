@@ -1,0 +1,141 @@
+"""The flow as the simulation loop sees it: thrust goes in, and each rotor's wind comes out."""
+
+import logging
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windcosim.core.arrays import Floats
+from windcosim.flow.conditions import Conditions
+from windcosim.flow.dynamic import TravellingWakes
+from windcosim.flow.free_wind import FreeWind
+from windcosim.flow.mean_wind import MeanWind
+from windcosim.flow.preview import WindPreview
+from windcosim.flow.steady import SteadyFlow
+from windcosim.flow.streams import Draw, interpolate
+from windcosim.flow.wake_keys import Wake
+
+_LONGEST_BLOCK = 2048
+
+
+class Flow:
+    """Call `start`, then `fill` and `shed` in turn. Sample k is at time k * step.
+
+    The wind is made in blocks of its own, so it does not depend on how the calls cut it.
+    """
+
+    def __init__(self, conditions: Conditions) -> None:
+        self._intensity = conditions.wind.turbulence_intensity
+        wind, sites = conditions.wind, conditions.rotors
+        self.steady = SteadyFlow(
+            sites.x, sites.y, sites.diameter, sites.height, conditions.wake, self._intensity
+        )
+        self._count = len(sites.x)
+        self._mean = MeanWind(
+            self._count, conditions.speed, conditions.direction, (*wind.steps, *wind.gusts)
+        )
+        self._realise = partial(FreeWind, conditions)
+        self._free = self._realise(self._mean, Draw.TURBULENCE, conditions.step)
+        self._block = self._free.take(1)
+        ambient = self.steady.turbulence_intensity
+        speeds = np.broadcast_to(self._block.mean[0], self._count).copy()
+        self.initial = (speeds, float(self.direction(0.0)), ambient)
+        """The mean free wind at each turbine, its direction and its turbulence, at time 0."""
+
+        network = self.steady.network
+        self._wakes = None
+        self._block_size = min(self._free.block_size, _LONGEST_BLOCK)
+        self.max_steps = 1 << 30
+        """The most samples that one `fill` may ask for."""
+        if network and network.longest:
+            _warn_of_still_air(conditions.wake, ambient)
+            self._wakes = TravellingWakes(network, ambient, self._mean, self._free, conditions.seed)
+            # A block may be made at the end of a fill, and both must fit in the shortest delay.
+            self._block_size = max(1, min(self._block_size, self._wakes.known_steps // 2))
+            self.max_steps = max(1, self._wakes.known_steps - self._block_size)
+
+        self._preview = None
+        if conditions.preview:
+            self._preview = WindPreview(conditions, partial(self._realise, self._mean))
+        self.preview_times = self._preview.times if self._preview else None
+        """Seconds ahead of each column of `preview`."""
+        self._ratio, self._turbulence = np.ones((1, 1)), np.full((1, 1), self._intensity)
+        self._wind = self._block.speed(self._intensity)
+        self._row = 1  # of the block, that the next sample comes from
+        self._filled = self._shed = 0  # the number of the last sample
+
+    def start(self, thrust_coefficient: Floats, yaw: Floats | None = None) -> Floats:
+        """Develops the wakes as if the rotors had always been so. Returns the wind at time 0."""
+        assert not self._filled, "the flow has already advanced"
+        if self._wakes:
+            angles = np.zeros(self._count) if yaw is None else yaw
+            thrust = np.nan_to_num(thrust_coefficient)
+            state = self.steady.solve(*self.initial[:2], thrust, yaw=angles)
+            self._apply_wakes(*self._wakes.start(state, angles), np.zeros(1))
+        return np.broadcast_to(self._wind[0], self._count).copy()
+
+    def fill(self, out: Floats) -> None:
+        """Writes the wind at each rotor for the next samples into `out`, (samples, turbines)."""
+        assert self._filled + len(out) - self._shed <= self.max_steps, "wakes are not yet known"
+        done = 0
+        while done < len(out):
+            if self._row == len(self._wind):
+                self._next_block()
+            rows = self._wind[self._row : self._row + len(out) - done]
+            out[done : done + len(rows)] = rows
+            done += len(rows)
+            self._row += len(rows)
+        self._filled += done
+
+    def shed(self, thrust_coefficient: Floats, yaw: Floats | None = None) -> None:
+        """Takes the rotors' thrust and yaw at the samples just filled."""
+        if self._wakes:
+            self._wakes.record(self._shed + 1, thrust_coefficient, yaw)
+        self._shed += len(thrust_coefficient)
+
+    def direction(self, times: ArrayLike) -> Floats:
+        """Degrees that the wind comes from, from 0 up to 360."""
+        # Rounding takes a tiny negative angle to 360 the first time.
+        return self._mean.bearing(np.asarray(times, dtype=float)) % 360 % 360
+
+    def preview(self) -> Floats | None:
+        """The coming wind as the scenario lets a controller see it, (turbines, preview_times)."""
+        if not self._preview:
+            return None
+        now = min(self._row, len(self._ratio)) - 1
+        return self._preview.read(self._filled, self._ratio[now], self._turbulence[now])
+
+    def sample_wind(self, duration: float, sample_time: float) -> Floats:
+        """The mean wind of time 0, held, with turbulence of its own: (samples, turbines)."""
+        free = self._realise(self._mean.held_at_start(), Draw.SAMPLE_WIND, sample_time)
+        samples = np.empty((max(1, round(duration / sample_time)), self._count))
+        for first in range(0, len(samples), free.block_size):
+            rows = samples[first : first + free.block_size]
+            rows[:] = free.take(len(rows)).speed(self._intensity)
+        return samples
+
+    def _next_block(self) -> None:
+        self._block, self._row = self._free.take(self._block_size), 0
+        if self._wakes:
+            self._apply_wakes(*self._wakes.arriving(self._block))
+        else:
+            self._wind = self._block.speed(self._intensity)
+
+    def _apply_wakes(self, ratio: Floats, added: Floats, places: Floats) -> None:
+        self._ratio = interpolate(ratio, places)
+        if self._intensity:
+            self._turbulence = interpolate(np.sqrt(self._intensity**2 + added**2), places)
+        else:
+            self._turbulence = np.zeros((len(places), 1))
+        self._wind = self._block.speed(self._turbulence, self._ratio)
+
+
+def _warn_of_still_air(wake: Wake, turbulence: float) -> None:
+    if wake.model == "gaussian" and not (
+        turbulence or wake.options or wake.turbulence_intensity == 0
+    ):
+        logging.getLogger("windcosim.flow").warning(
+            "Gaussian wakes recover through turbulence, and this wind has none, so they are far "
+            "deeper than real ones. Set wake.turbulence_intensity, such as 0.07 offshore."
+        )

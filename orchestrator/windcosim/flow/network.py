@@ -1,0 +1,114 @@
+"""Which rotors can lie in which wakes. Pairs are found once, and picked from by direction."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from windcosim.core.arrays import Floats
+from windcosim.core.errors import InputError
+from windcosim.flow.links import Links
+from windcosim.flow.sites import Rotors, pairs_within, separation
+from windcosim.flow.wake_keys import Wake
+from windcosim.flow.wakes import laws
+from windcosim.flow.wakes.model import WakeModel
+
+MOST_PAIRS = 50_000_000
+
+_CHUNK = 1 << 15
+_MOST_KEPT = 12
+_TURBULENCE_STEP = 1 / 32
+_ANGLE_TOLERANCE = 1e-3  # degrees; covers the rounding of angles kept in single precision
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """What can widen a wake or move it sideways."""
+
+    turbulence: float
+    """No source meets a higher intensity."""
+    yawed: bool = False
+    steepest_meander: float = 0.0
+
+    def covering(self, turbulence: Floats) -> "Allowance":
+        """Raised if these intensities need it, in steps, so that it seldom changes."""
+        highest = float(turbulence.max())
+        if highest <= self.turbulence:
+            return self
+        return replace(self, turbulence=math.ceil(highest / _TURBULENCE_STEP) * _TURBULENCE_STEP)
+
+
+class WakeNetwork:
+    """Every source and target within a wake's reach of each other, whatever the direction."""
+
+    def __init__(self, model: WakeModel, wake: Wake, sources: Rotors, targets: Rotors) -> None:
+        self.model, self.wake, self.sources, self._targets = model, wake, sources, targets
+        self.longest = 0.0
+        """The largest distance in any pair."""
+        ends = self._find_pairs(wake.reach_in_metres(float(sources.diameter.max())))
+        # Chunks keep the temporary arrays of a large farm small.
+        self._ends = np.array_split(ends, ends.shape[1] // _CHUNK + 1, axis=1)
+        self._aligned = [self._aligning_direction(chunk) for chunk in self._ends]
+        self._half_angles: dict[Allowance, list[NDArray[np.float32]]] = {}
+        self._steady_links: dict[tuple[float, Allowance], Links] = {}
+
+    def links(self, lowest: float, highest: float, allowance: Allowance) -> Links:
+        """The pairs that wind from between these directions can join, aimed at the middle one."""
+        if allowance not in self._half_angles:
+            _make_room(self._half_angles)
+            self._half_angles[allowance] = [self._half_angle(e, allowance) for e in self._ends]
+        middle = float(lowest + highest) / 2 % 360
+        spread = float(highest - lowest) / 2 + _ANGLE_TOLERANCE
+        chosen = [
+            ends.compress(180 - abs(abs(aligned - middle) - 180) <= half_angle + spread, axis=1)
+            for ends, aligned, half_angle in zip(
+                self._ends, self._aligned, self._half_angles[allowance], strict=True
+            )
+        ]
+        ends = np.concatenate(chosen, axis=1, dtype=np.intp)
+        links = Links(self.model, self.wake, self.sources, self._targets, ends)
+        links.aim(middle)
+        return links
+
+    def steady_links(self, direction: float, allowance: Allowance) -> Links:
+        """`links` for one direction. The latest are kept, and must not be aimed anew."""
+        key = direction, allowance
+        if key not in self._steady_links:
+            _make_room(self._steady_links)
+            self._steady_links[key] = self.links(direction, direction, allowance)
+        return self._steady_links[key]
+
+    def _find_pairs(self, reach: float) -> NDArray[np.int32]:
+        found, total = [np.empty((2, 0), np.int32)], 0
+        # A pair at exactly the reach stays within it however the layout is rotated.
+        for source, target, distance in pairs_within(reach + 1e-6, self.sources, self._targets):
+            total += len(source)
+            if total > MOST_PAIRS:
+                raise InputError(
+                    f"More than {MOST_PAIRS:,} pairs of turbines lie within wake.reach, "
+                    f"{reach:g} m, of each other. Shorten it."
+                )
+            self.longest = max(self.longest, distance.max(initial=0))
+            found.append(np.array([source, target], np.int32))
+        return np.concatenate(found, axis=1)
+
+    def _aligning_direction(self, ends: NDArray[Any]) -> NDArray[np.float32]:
+        bearing = np.arctan2(*separation(self.sources, self._targets, ends))
+        return (180 + np.degrees(bearing)).astype(np.float32)
+
+    def _half_angle(self, ends: NDArray[Any], allowance: Allowance) -> NDArray[np.float32]:
+        """Degrees by which the wind can miss each pair's line, with the wake still touching."""
+        east, north = separation(self.sources, self._targets, ends)
+        distance, diameter = np.sqrt(east**2 + north**2), self.sources.diameter.take(ends[0])
+        aside = self._targets.diameter.take(ends[1]) / 2 + allowance.steepest_meander * distance
+        aside += self.model.half_width(distance, diameter, allowance.turbulence)
+        if allowance.yawed:
+            aside += laws.deflection(laws.STEEPEST_SKEW, distance, diameter)
+        return np.degrees(np.arcsin(np.minimum(aside / distance, 1))).astype(np.float32)
+
+
+def _make_room(kept: dict[Any, Any]) -> None:
+    if len(kept) == _MOST_KEPT:
+        del kept[next(iter(kept))]

@@ -1,0 +1,1 @@
+"""Every picture, as Plotly figures of plain tables."""

@@ -1,0 +1,1 @@
+"""What a run leaves behind: tables and metrics, in memory or in a folder."""

@@ -1,0 +1,17 @@
+"""The metrics of a run, counted at every step whatever is recorded."""
+
+from windcosim.results.measures.base import Measure
+from windcosim.results.measures.grid_services import Ramps, Reserve
+from windcosim.results.measures.loads import ShaftLoad, TowerLoad
+from windcosim.results.measures.production import Production, Tracking
+from windcosim.results.measures.wake_fatigue import WakeFatigue
+
+MEASURES: tuple[type[Measure], ...] = (
+    Production,
+    Tracking,
+    ShaftLoad,
+    TowerLoad,
+    Reserve,
+    Ramps,
+    WakeFatigue,
+)

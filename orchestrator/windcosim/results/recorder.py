@@ -1,0 +1,141 @@
+"""The block of samples that the loop fills, and what becomes of it when full."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from windcosim.core.arrays import Floats
+from windcosim.host.interrupts import uninterrupted
+from windcosim.results.measures import MEASURES
+from windcosim.results.measures.base import Block, Metrics
+from windcosim.results.measures.fatigue_index import fatigue_index
+from windcosim.results.store import MemoryStore
+
+if TYPE_CHECKING:
+    from windcosim.farm import Farm
+    from windcosim.scenario import Scenario
+
+_BLOCK_VALUES = 64_000  # of one signal: small enough to stay in the processor's cache
+_STORAGE = ("charge_power", "stored_energy")
+
+
+class Recorder:
+    """Holds the samples since the last full block. Row `row` is the present.
+
+    A row is final once the commands issued at its time are in, so the present row always waits.
+    Blocks are cut by sample count alone, which keeps the metrics the same bits on every run.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        farm: Farm,
+        signals: Sequence[str],
+        commands: Sequence[str],
+        direction: Callable[[Floats], Floats],
+        store: MemoryStore,
+    ) -> None:
+        self._scenario, self._farm, self._direction, self._store = scenario, farm, direction, store
+        self._stride = scenario.steps_per_record
+        self._last = scenario.steps
+        self._capacity = min(self._last, max(10, _BLOCK_VALUES // farm.size // 10 * 10), 4000)
+        self.samples = np.zeros((self._capacity + 1, len(signals), farm.size))
+        self.storage = np.zeros((self._capacity + 1, len(_STORAGE)))
+        self._commands = {role: np.zeros((self._capacity + 1, farm.size)) for role in commands}
+        outputs = {name: self.samples[:, row] for row, name in enumerate(signals)}
+        self._columns = {"wind_speed": outputs["wind_speed"]} | self._commands | outputs
+        self._measures = [
+            measure(farm, scenario)
+            for measure in MEASURES
+            if set(measure.needs) <= {*self._columns}
+        ]
+        self._first = self.row = self._stored = 0
+        self._look_ahead()
+
+    @property
+    def sample(self) -> int:
+        """The number of the present sample, counted from the start of the run."""
+        return self._first + self.row
+
+    @property
+    def room(self) -> int:
+        return self._capacity - self.row
+
+    def begin(self, sample: Floats, storage: Floats | None) -> None:
+        """Takes time 0, and gives the tables their columns so that they open from now on."""
+        self.samples[0], self.storage[0] = sample, 0 if storage is None else storage
+        self._store_rows(0)
+
+    def advance(self, steps: int, commands: Mapping[str, Floats]) -> None:
+        """Accepts the next `steps` rows of `samples`, which `commands` led to."""
+        for role, values in commands.items():
+            self._commands[role][self.row : self.row + steps] = values
+        self.row += steps
+        if not self.room:
+            with uninterrupted():
+                self._measure(self.row)
+                self._roll()
+        elif self._store.overdue():
+            with uninterrupted():
+                self._store_rows(self.row)
+
+    def finish(self, commands: Mapping[str, Floats]) -> Metrics:
+        for role, values in commands.items():
+            self._commands[role][self.row] = values
+        self._store_rows(self.row + 1)
+        self._measure(self.row + 1)
+        merged = Metrics()
+        for measure in self._measures:
+            metrics = measure.metrics()
+            merged.farm.update(metrics.farm)
+            merged.turbines.update(metrics.turbines)
+        merged.farm.update(fatigue_index(merged.turbines, self._farm.rated_power))
+        return merged
+
+    def _look_ahead(self) -> None:
+        samples = np.arange(self._first, self._first + self._capacity + 1)
+        # Rounding makes 3 × 0.1 the 0.3 that users compare with.
+        self.time = np.round(np.minimum(samples, self._last) * self._scenario.step, 9)
+        demand = self._scenario.demand_at(self.time)
+        self.demand = np.full(len(samples), self._farm.demand) if demand is None else demand
+        self.wind_direction = np.broadcast_to(self._direction(self.time), self.time.shape)
+
+    def _measure(self, end: int) -> None:
+        turbines = {name: values[:end] for name, values in self._columns.items()}
+        block = Block(self._first, turbines, self._farm_columns(slice(end)))
+        for measure in self._measures:
+            measure.add(block)
+
+    def _roll(self) -> None:
+        end = self.row
+        try:
+            self._store_rows(end)
+        finally:
+            self.samples[0], self.storage[0] = self.samples[end], self.storage[end]
+            self._first, self.row, self._stored = self._first + end, 0, 0
+            self._look_ahead()
+
+    def _store_rows(self, end: int) -> None:
+        if not self._store.wants_rows:
+            return
+        start = self._stored + -(self._first + self._stored) % self._stride
+        rows, self._stored = slice(start, end, self._stride), end
+        time, size = self.time[rows], self._farm.size
+        turbines = {"time": np.repeat(time, size), "turbine": np.tile(np.arange(size), len(time))}
+        turbines |= {name: values[rows].flatten() for name, values in self._columns.items()}
+        self._store.append(turbines=turbines, farm=self._farm_columns(rows))
+
+    def _farm_columns(self, rows: slice) -> dict[str, Floats]:
+        columns = {
+            "time": self.time[rows].copy(),
+            "demand": self.demand[rows].copy(),
+            "power": self._columns["power"][rows].sum(axis=1) - self.storage[rows, 0],
+            "available_power": self._columns["available_power"][rows].sum(axis=1),
+            "wind_direction": self.wind_direction[rows].copy(),
+        }
+        if self._scenario.storage is not None:
+            columns |= dict(zip(_STORAGE, self.storage[rows].T.copy(), strict=True))
+        return columns

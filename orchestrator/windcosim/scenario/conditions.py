@@ -1,0 +1,42 @@
+"""A scenario as the flow takes it."""
+
+import logging
+
+import numpy as np
+
+from windcosim.core.arrays import Floats
+from windcosim.flow.conditions import Conditions, Series
+from windcosim.flow.sites import Rotors
+from windcosim.flow.wind_keys import DEFAULT_DIRECTION, Schedule
+from windcosim.scenario.scenario import Scenario
+
+_log = logging.getLogger("windcosim.flow")
+
+
+def flow_conditions(scenario: Scenario, rotor_diameter: Floats, hub_height: Floats) -> Conditions:
+    wind, series = scenario.wind, scenario.wind_series
+    speed = _series(wind.speed) if series is None else (series.time, series.speed)
+    direction = _series(DEFAULT_DIRECTION if wind.direction is None else wind.direction)
+    if series is not None and series.direction is not None:
+        if wind.direction is None:
+            direction = series.time, series.direction
+        else:
+            _log.warning("wind.direction takes the place of the directions in %s.", wind.file)
+    return Conditions(
+        rotors=Rotors(scenario.sites.x, scenario.sites.y, rotor_diameter, hub_height),
+        speed=speed,
+        direction=direction,
+        wind=wind,
+        wake=scenario.wake,
+        preview=scenario.preview,
+        seed=scenario.seed,
+        step=scenario.step,
+        sample_time=scenario.sample_time,
+    )
+
+
+def _series(schedule: Schedule) -> Series:
+    table = np.array(schedule, dtype=float)
+    if table.ndim < 2:
+        return np.zeros(1), table.reshape(1, -1)
+    return table[:, 0], table[:, 1:].copy()

@@ -1,0 +1,84 @@
+"""A scenario's values changed by dotted keys, as `--set wind.speed=9` does."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from windcosim.core.errors import InputError
+from windcosim.documents import limits
+from windcosim.documents.plain_values import plain_values
+from windcosim.documents.problems import LinedDict
+from windcosim.documents.section import fold
+from windcosim.scenario.turbines import DEFAULT_TURBINE, load_descriptor
+
+SHORT_FORMS = {"controller": "type", "wake": "model"}
+"""Sections that may be given as the bare value of one key."""
+
+_RIVALS = {
+    "layout": ({"grid"}, {"x", "y"}, {"file"}),
+    "wind": ({"speed"}, {"file"}),
+    "turbine": ({"fmu"}, {"model", "sources"}),
+}
+"""Forms of a section that exclude each other."""
+
+
+def overridden(values: Any, overrides: Mapping[str, Any], folder: Path) -> Any:
+    """A copy of `values` with each dotted key set. A number in a key indexes a list."""
+    if not isinstance(values, dict):
+        return values
+    paths = {key: [step.strip() for step in str(key).split(".")] for key in overrides}
+    # A section, and a controller's type, are set before the keys that depend on them.
+    for key in sorted(paths, key=lambda key: (len(paths[key]), fold(paths[key][-1]) != "type")):
+        if not all(paths[key]) or len(paths[key]) > limits.DOCUMENT_DEPTH:
+            raise InputError(f"{key!r:.80} is not a key. Write one like 'wind.speed'.")
+        try:
+            values = _with(values, paths[key], plain_values(overrides[key]), "", folder)
+        except InputError as error:
+            raise InputError(f"'{key}' cannot be set. {error}") from None
+    return values
+
+
+def _with(holder: Any, path: list[str], value: Any, section: str, folder: Path) -> Any:
+    """`holder`, which is the scenario's `section`, with `value` at `path`."""
+    if not path:
+        return value
+    step, *rest = path
+    if isinstance(holder, list):
+        if not step.isdecimal() or len(step) > 9 or int(step) >= len(holder):
+            raise InputError(f"'{section}' is a list of {len(holder)}, counted from 0.")
+        items = list(holder)
+        items[int(step)] = _with(holder[int(step)], rest, value, section, folder)
+        return items
+    if section == "turbine.parameters":
+        step, rest = ".".join(path), []  # an FMU's own names hold dots
+    mapping = _without_obsolete(_spelled_out(holder, section, folder), section, fold(step), value)
+    key = step if step in mapping else next((k for k in mapping if fold(k) == fold(step)), step)
+    inner = f"{section}.{fold(step)}".removeprefix(".")
+    mapping[key] = _with(mapping.get(key), rest, value, inner, folder)
+    if not rest:
+        mapping.lines.pop(key, None)
+    return mapping
+
+
+def _spelled_out(holder: Any, section: str, folder: Path) -> dict[str, Any]:
+    if isinstance(holder, dict):
+        return holder
+    if section == "turbine":
+        name = holder if isinstance(holder, str) else DEFAULT_TURBINE
+        return load_descriptor(name, folder).model_dump(mode="json", exclude_unset=True)
+    return {SHORT_FORMS[section]: holder} if section in SHORT_FORMS and holder else {}
+
+
+def _without_obsolete(holder: dict[str, Any], section: str, key: str, value: Any) -> LinedDict:
+    """A copy of a section without what setting `key` to `value` replaces."""
+    mapping = LinedDict()
+    if (section, key) == ("controller", "type"):
+        old = next((holder[each] for each in holder if fold(each) == key), value)
+        if fold(old) != fold(value):
+            return mapping
+    forms = _RIVALS.get(section, ())
+    is_form = value is not None and any(key in form for form in forms)
+    obsolete = {name for form in forms if is_form and key not in form for name in form}
+    mapping.update({name: item for name, item in holder.items() if fold(name) not in obsolete})
+    mapping.lines.update(getattr(holder, "lines", {}))
+    return mapping

@@ -1,0 +1,125 @@
+"""Turbine positions from a windIO plant description: a wind energy system, or a wind farm."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windcosim.core.arrays import Floats
+from windcosim.core.errors import InputError
+from windcosim.core.units import parse_quantity
+from windcosim.documents import limits
+from windcosim.documents.problems import Problem, refusal
+from windcosim.documents.section import fold, resolve_path
+from windcosim.documents.yaml_events import Include
+from windcosim.documents.yaml_text import read_document
+from windcosim.tables.geography import to_metres
+
+_GEOGRAPHIC = re.compile(r"longlat|latlong|epsg:4326", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """Positions in m, the names if there are any, and the files that were read for them."""
+
+    x: Floats
+    y: Floats
+    names: tuple[str, ...]
+    files: tuple[Path, ...]
+
+
+@dataclass(frozen=True)
+class _Node:
+    """A value, with the chain of files that leads to it and its line in the last."""
+
+    value: Any
+    chain: tuple[Path, ...]
+    line: int | None = None
+
+    def error(self, message: str) -> InputError:
+        return refusal([Problem(message, line=self.line)], self.chain[-1])
+
+
+def read_plant(path: Path, alternative: int | None) -> Plant:
+    """Follows only the includes on the way to the layout: the others may be large or NetCDF."""
+    reader = _Reader()
+    root = reader.open(path, ())
+    farm = reader.find(root, "wind_farm") or root
+    layout = _chosen_layout(reader, reader.require(farm, "layouts"), alternative)
+    coordinates = reader.require(layout, "coordinates")
+    x, y = (_numbers(reader.require(coordinates, axis)) for axis in "xy")
+    if len(x) != len(y):
+        raise coordinates.error(f"'x' has {len(x)} values, but 'y' has {len(y)}.")
+    system = reader.find(coordinates, "crs")
+    if system and _GEOGRAPHIC.search(str(system.value)):
+        x, y = to_metres(x, y)
+    names = reader.find(layout, "turbine_identifiers")
+    identifiers = tuple(map(str, _items(names))) if names else ()
+    return Plant(x, y, identifiers, tuple(reader.files))
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.files: list[Path] = []
+
+    def open(self, path: Path, chain: tuple[Path, ...]) -> _Node:
+        document = read_document(path, includes=True)
+        if document.problems:
+            raise refusal(document.problems, path)
+        self.files.append(path)
+        return self._followed(_Node(document.values, (*chain, path)))
+
+    def child(self, node: _Node, key: str | int) -> _Node:
+        return self._followed(_Node(node.value[key], node.chain, node.value.lines[key]))
+
+    def find(self, node: _Node, name: str) -> _Node | None:
+        keys = node.value if isinstance(node.value, dict) else ()
+        return next((self.child(node, key) for key in keys if fold(key) == name), None)
+
+    def require(self, node: _Node, name: str) -> _Node:
+        if found := self.find(node, name):
+            return found
+        raise node.error(
+            f"There is no '{name}'. A windIO plant file gives its positions "
+            "as 'x' and 'y' under 'wind_farm', 'layouts' and 'coordinates'."
+        )
+
+    def _followed(self, node: _Node) -> _Node:
+        if not isinstance(node.value, Include):
+            return node
+        path = resolve_path(node.value.name, node.chain[-1].parent)
+        if path in node.chain:
+            raise node.error(f"{path.name} includes itself. Remove this !include.")
+        if len(node.chain) > limits.INCLUDE_DEPTH:
+            raise node.error(f"The limit is {limits.INCLUDE_DEPTH} includes within each other.")
+        return self.open(path, node.chain)
+
+
+def _chosen_layout(reader: _Reader, layouts: _Node, alternative: int | None) -> _Node:
+    if reader.find(layouts, "coordinates"):
+        return layouts
+    # windIO 2 lists its layouts, and windIO 1 names them.
+    keys = list(layouts.value if isinstance(layouts.value, dict) else range(len(_items(layouts))))
+    if (alternative or 1) > len(keys) or (alternative is None and len(keys) > 1):
+        raise layouts.error(
+            f"The file has {len(keys)} layouts. Choose one with `alternative`, counted from 1."
+        )
+    return reader.child(layouts, keys[(alternative or 1) - 1])
+
+
+def _items(node: _Node) -> list[Any]:
+    if not isinstance(node.value, list):
+        raise node.error(f"Expected a list, not {node.value!r:.80}.")
+    return node.value
+
+
+def _numbers(node: _Node) -> Floats:
+    numbers = []
+    for item, line in zip(_items(node), node.value.lines, strict=True):
+        try:
+            numbers.append(parse_quantity(item, "m"))
+        except InputError as error:
+            raise _Node(item, node.chain, line).error(str(error)) from None
+    return np.array(numbers)

@@ -1,0 +1,129 @@
+"""Controllers on the same winds, with confidence intervals on their differences."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from windcosim.control import Controller
+from windcosim.core.arrays import Floats
+from windcosim.core.errors import InputError
+from windcosim.core.statistics import margin_of_mean
+from windcosim.scenario import Scenario
+from windcosim.simulation import checked_scenario
+from windcosim.study.ledger import Ledger
+from windcosim.study.plan import Plan, Variant
+from windcosim.study.runner import Progress, Runner
+from windcosim.study.stored_study import Study
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Contender = str | Mapping[str, Any] | Controller
+
+_COLUMNS = ["metric", "seeds", "baseline", "mean", "difference", "margin", "change", "low", "high"]
+
+
+class Comparison(Study):
+    """The outcome of `compare`.
+
+    Attributes:
+        controllers: their labels; the first is the baseline.
+        planned: how many runs were asked for; `cases` has fewer while some are missing.
+        settings: the scenario, as plain values.
+        folder: where it is stored, or None.
+    """
+
+    _kind = "comparison"
+
+    def __init__(self, ledger: Ledger) -> None:
+        super().__init__(ledger)
+        labels = (case["labels"]["controller"] for case in ledger.index["cases"])
+        self.controllers: list[str] = list(dict.fromkeys(labels))
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row per later controller and metric, over the `seeds` on which both runs succeeded.
+
+        `baseline`, `mean` and their `difference` ± `margin` (95 %, paired t) are in SI. `change`,
+        `low` and `high` are the same in per cent of the baseline.
+        """
+        return changes(self.cases[self.cases["status"] == "ok"], "controller", self.controllers)
+
+
+def changes(runs: pd.DataFrame, column: str, labels: Sequence[str]) -> pd.DataFrame:
+    """Each later label in `column` against the first, for every metric, paired by seed."""
+    import pandas as pd
+
+    by_label = {label: runs[runs[column] == label].set_index("seed") for label in labels}
+    metrics = [name for name in runs.select_dtypes("number") if name != "seed"]
+    rows = []
+    for label in labels[1:]:
+        baseline, theirs = by_label[labels[0]].align(by_label[label], "inner", axis=0)
+        for metric in metrics:
+            pairs = np.array([baseline[metric], theirs[metric]], dtype=float)
+            pairs = pairs[:, np.isfinite(pairs).all(axis=0)]
+            if pairs.size:
+                rows.append([label, metric, pairs.shape[1], *_paired_change(*pairs)])
+    return pd.DataFrame(rows, columns=[column, *_COLUMNS])
+
+
+def _paired_change(baseline: Floats, other: Floats) -> list[float]:
+    """Both means, their difference and its 95 % margin; then change, low and high in per cent."""
+    differences, count = other - baseline, len(baseline)
+    base, difference = float(baseline.mean()), float(differences.mean())
+    margin = float(margin_of_mean(differences.std(ddof=1), count)) if count > 1 else np.nan
+    per_cent = 100 / abs(base) if base else np.nan
+    relative = [per_cent * (difference + side * margin) for side in (-1, 1)]
+    return [base, float(other.mean()), difference, margin, per_cent * difference, *relative]
+
+
+def compare(
+    scenario: Scenario,
+    controllers: Sequence[Contender] | Mapping[str, Contender],
+    *,
+    seeds: int = 5,
+    out: str | PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Runs each controller on the same seeds, and compares each with the first.
+
+    A controller is a name, "my.py:Class", a mapping as under `controller:`, or an object; a
+    mapping of them gives their labels. The scenario's own controller keeps its options. The other
+    arguments are those of `sweep`.
+    """
+    if isinstance(controllers, str) or len(controllers) < 2:
+        raise InputError("A comparison needs a list of two controllers or more.")
+    labelled = controllers if isinstance(controllers, Mapping) else _labelled(controllers)
+    variants = [_variant(label, contender) for label, contender in labelled.items()]
+    plan = Plan("comparison", checked_scenario(scenario), variants, seeds)
+    return Comparison(plan.run(out, Runner(workers, scheduler), progress, retry_failed=True))
+
+
+def _labelled(controllers: Sequence[Contender]) -> dict[str, Contender]:
+    labelled: dict[str, Contender] = {}
+    for place, contender in enumerate(controllers, 1):
+        if isinstance(contender, Mapping):
+            label = " ".join(str(v) if k == "type" else f"{k}={v}" for k, v in contender.items())
+        else:
+            label = contender if isinstance(contender, str) else type(contender).__name__
+        labelled[f"{label} ({place})" if label in labelled else label] = contender
+    return labelled
+
+
+def _variant(label: str, contender: Contender) -> Variant:
+    labels = {"controller": str(label)}
+    if isinstance(contender, Controller):
+        return Variant(labels, {}, contender)
+    if not isinstance(contender, str | Mapping):
+        raise InputError(
+            f"A controller to compare is a name, a mapping or an object, not {contender!r}."
+        )
+    key = "controller.type" if isinstance(contender, str) else "controller"
+    return Variant(labels, {key: contender})

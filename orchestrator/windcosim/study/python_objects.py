@@ -1,0 +1,50 @@
+"""Controllers and functions that are given as Python objects, not named in the scenario."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+import cloudpickle
+
+from windcosim.core.errors import InputError
+from windcosim.host.cache import digest
+from windcosim.host.plugins import is_installed
+from windcosim.loop.user_code import helper_files, modules_of
+from windcosim.study.case import Case
+from windcosim.study.inputs import content_hash
+
+
+def object_fingerprint(controller: object) -> str:
+    """Changes with the object's state, and with the files that define its class."""
+    try:
+        state = cloudpickle.dumps(controller)
+    except Exception as error:
+        raise InputError(
+            f"The controller {type(controller).__name__} cannot be copied for each run: {error}. "
+            "Open files, locks and solvers in start(), not in its constructor."
+        ) from error
+    return digest(state, *map(content_hash, _source_files(type(controller).__mro__)))
+
+
+def pickled_with_code(case: Case) -> bytes:
+    """The user's own modules are written out in full, since a cluster cannot import them."""
+    files = _source_files([*type(case.controller).__mro__, case.measure])
+    already = cloudpickle.list_registry_pickle_by_value()
+    modules = {module for name, module in modules_of({*map(str, files)}) if name not in already}
+    try:
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        return cloudpickle.dumps(case)
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _source_files(definitions: Iterable[object]) -> list[Path]:
+    """The files of these classes and functions, with their helpers, unless they are installed."""
+    files: set[Path] = set()
+    for name in {str(getattr(each, "__module__", "")) for each in definitions}:
+        file = Path(getattr(sys.modules.get(name), "__file__", None) or "")
+        if file.is_file() and not is_installed(file):
+            files |= {file, *helper_files(file)}
+    return sorted(files)

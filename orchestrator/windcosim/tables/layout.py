@@ -1,0 +1,40 @@
+"""A table of turbine positions."""
+
+import numpy as np
+
+from windcosim.core.arrays import Floats
+from windcosim.core.errors import InputError
+from windcosim.tables.columns import Column
+from windcosim.tables.geography import to_metres
+from windcosim.tables.labels import DIAMETERS, is_angle, match_label
+from windcosim.tables.messages import about, list_rows
+from windcosim.tables.quantities import NAME, X, Y
+from windcosim.tables.reader import read_table
+from windcosim.tables.source import TableFile
+
+
+def read_layout(source: TableFile, diameter: float) -> tuple[Floats, Floats, tuple[str, ...]]:
+    """Metres east and north, and the names if there are any. `diameter` is the unit "D"."""
+    with about(source):
+        table = read_table(source, (X, Y, NAME))
+        x, y = (
+            table.values[axis][:, 0]
+            * (diameter if table.columns[axis].units[0] == DIAMETERS else 1)
+            for axis in (X, Y)
+        )
+        missing = np.isnan(x) | np.isnan(y) | ((x == y) & np.isin(x, (-999, -9999)))
+        if missing.any():
+            raise InputError(f"The position is missing in {list_rows(table.rows[missing])}.")
+        geographic = {_in_degrees(table.columns[axis]) for axis in (X, Y)}
+        if len(geographic) > 1:
+            raise InputError("One axis is in degrees and one is not. Set `columns` or `units`.")
+        if geographic.pop():
+            x, y = to_metres(x, y)
+    names = (table.names[code] or str(number) for number, code in enumerate(table.name_of_row))
+    return x, y, tuple(names)
+
+
+def _in_degrees(column: Column) -> bool:
+    unit = column.units[0]
+    # The vague names of the axes are those of longitude and latitude.
+    return is_angle(unit) if unit else match_label(column.labels[0], column.quantity).rank == 1

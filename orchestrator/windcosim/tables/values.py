@@ -1,0 +1,118 @@
+"""One quantity's cells converted to numbers, batch by batch, with its faults noted."""
+
+from array import array
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windcosim.core.arrays import Floats, Indices
+from windcosim.core.errors import InputError
+from windcosim.tables.batches import Batch
+from windcosim.tables.columns import Column
+from windcosim.tables.labels import unit_factor
+from windcosim.tables.messages import list_rows
+from windcosim.tables.numbers import Flags, NumberReader
+from windcosim.tables.quantities import TIME
+from windcosim.tables.source import TableFile, TableSource
+from windcosim.tables.times import StampReader
+
+_NINES = [
+    whole + fraction
+    for whole in (99, 999, 9999, 99999, 999999)
+    for fraction in (0, 0.9, 0.99, 0.999)
+]
+_SENTINELS = np.round([*_NINES, *np.negative(_NINES), -32768, 32767, 65535, -7999, -6999], 3)
+_MOST_FAULTS = 10_000
+
+
+class Values:
+    """One quantity's values, growing in place so that they are never held twice."""
+
+    def __init__(self, column: Column, source: TableFile, reader: NumberReader) -> None:
+        self.column = column
+        self._source = source
+        self._reader = reader
+        self.stamps: StampReader | None = None
+        self._numbers = array("d")
+        self._faults: dict[str, tuple[str, list[int]]] = {}
+
+    def cells(self, batch: Batch) -> Any:
+        """The quantity's columns end to end; a date and a time side by side."""
+        parts = [batch.cells[index] for index in self.column.indices]
+        if len(parts) == 1:
+            return parts[0]
+        if self.column.quantity != TIME and len({part.type for part in parts}) == 1:
+            return pa.concat_arrays(parts)
+        parts = [pc.fill_null(part.cast(pa.string()), "") for part in parts]
+        if self.column.quantity != TIME:
+            return pa.concat_arrays(parts)
+        date = pc.replace_substring_regex(parts[0], r"[T ]00:00:00(\.0+)?$", "")
+        return pc.binary_join_element_wise(date, *parts[1:], " ")
+
+    def add(self, cells: Any, rows: Indices) -> None:
+        self._numbers.frombytes(self._converted(cells, rows).tobytes())
+
+    def finish(self, rows: Indices) -> Floats:
+        """The values of shape (rows, columns)."""
+        numbers = np.frombuffer(self._numbers)
+        return (self.stamps.finish(numbers, rows) if self.stamps else numbers).reshape(
+            len(rows), -1
+        )
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether so many cells are wrong that reading on would tell nothing new."""
+        return any(len(rows) >= _MOST_FAULTS for _, rows in self._faults.values())
+
+    def faults(self) -> list[str]:
+        return [
+            f"In {list_rows(rows)}, {self.column.quantity.key} {example!r:.60} {fault}."
+            for fault, (example, rows) in self._faults.items()
+        ]
+
+    def _converted(self, cells: Any, rows: Indices) -> Floats:
+        quantity = self.column.quantity
+        if self.stamps:
+            seconds, unreadable = self.stamps.read(cells, rows)
+            fault = "is not a time stamp. Correct it, or give its pattern as `time_format`"
+            self._note(fault, unreadable, cells, rows)
+            return seconds
+        if pa.types.is_timestamp(cells.type):
+            raise InputError(f"The column '{self.column.labels[0]}' holds no numbers.")
+        factors = self._factors()
+        written, unreadable = self._reader.read(cells, quantity, factors)
+        remedy = ", or give its pattern as `time_format`" if quantity == TIME else ""
+        self._note(f"is not a number. Correct it{remedy}", unreadable, cells, rows)
+        with np.errstate(over="ignore"):
+            numbers = (written.reshape(len(factors), -1) * factors[:, None]).ravel()
+        outside = (numbers < quantity.valid[0]) | (numbers > quantity.valid[1])
+        missing = np.isinf(numbers)
+        if quantity != TIME and isinstance(self._source, TableSource):
+            missing |= np.isin(written, self._source.missing)
+            missing[outside] |= np.isin(written[outside].round(3), _SENTINELS)
+        fault = (
+            f"is outside {quantity.valid[0]:g} to {quantity.valid[1]:g} {quantity.unit}. Correct "
+            "it, state the `units`, or list it under `missing` if it marks a gap"
+        )
+        self._note(fault, outside & ~missing, cells, rows)
+        numbers[missing] = np.nan
+        return numbers.reshape(len(factors), -1).T
+
+    def _factors(self) -> Floats:
+        quantity, units = self.column.quantity, self.column.units
+        try:
+            by_unit = {unit: unit_factor(unit, quantity) if unit else 1.0 for unit in set(units)}
+        except InputError as error:
+            raise InputError(
+                f"For {quantity.key}, in the column '{self.column.labels[0]:.60}': {error} "
+                f"State its unit with `units: {{{quantity.key}: UNIT}}`."
+            ) from None
+        return np.array([by_unit[unit] for unit in units])
+
+    def _note(self, fault: str, where: Flags, cells: Any, rows: Indices) -> None:
+        places = np.flatnonzero(where)[:_MOST_FAULTS]
+        if len(places):
+            _, noted = self._faults.setdefault(fault, (str(cells[places[0]].as_py()), []))
+            noted += rows[places % len(rows)].tolist()
