@@ -1,5 +1,14 @@
 """The signals that pass between the orchestrator and an FMU, with their SI units."""
 
+HARMONICS = (1, 2, 3, 4, 9)
+"""The wind along a blade is `wind_speed` plus wind_cosN cos(N azimuth) + wind_sinN sin(N azimuth).
+
+The first four load blades and tower. The ninth shakes the drivetrain's torsional mode.
+"""
+INFLOW = {"wind_direction": "deg", "lateral_wind": "m/s"} | {
+    f"wind_{part}{order}": "m/s" for order in HARMONICS for part in ("cos", "sin")
+}
+"""What the flow gives a turbine besides `wind_speed`."""
 COMMANDS = {
     "power_setpoint": "W",
     "pitch_setpoint": "rad",
