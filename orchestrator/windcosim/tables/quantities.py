@@ -55,6 +55,21 @@ DEMAND = Quantity(
     "power activepower p load reference target leistung",
     valid=(0, math.inf),
 )
+# A demand in parts of something else, which `columns` and `units` know by the same key.
+SIGNAL = Quantity(
+    "demand",
+    "1",
+    "signal regulation regulationsignal regd rega regdtest regatest agc agcsignal",
+    f"{DEMAND.clear_names} {DEMAND.vague_names} value",
+    valid=(-1.05, 1.05),
+)
+FREQUENCY = Quantity(
+    "frequency",
+    "Hz",
+    "frequency gridfrequency systemfrequency freq gridfreq fgrid frequenz netzfrequenz frequence",
+    "f hz value",
+    valid=(1, 98),
+)
 X = Quantity(
     "x",
     "m",
