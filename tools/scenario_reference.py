@@ -73,7 +73,7 @@ def reference() -> str:
             *sections(),
             section("Keys of a table", TableFile, TableFile.model_fields),
             section(
-                "Further keys of a wind or demand table",
+                "Further keys of a time series",
                 TableSource,
                 {key: timed[key] for key in timed if key not in TableFile.model_fields},
             ),

@@ -45,7 +45,7 @@ class Scada:
     time: float
     """Seconds since the start."""
     demand: float
-    """Power asked of the farm, W: its rated power if the scenario has no demand."""
+    """Power asked of the farm, W: the demand or else rated power, with the grid's droop."""
     wind_direction: float
     """Where the wind comes from, in compass degrees."""
     preview: Floats | None
@@ -54,6 +54,8 @@ class Scada:
     """Power into the battery, W, if the scenario has storage."""
     stored_energy: float | None
     """Energy in the battery, J, if the scenario has storage."""
+    grid_frequency: float | None
+    """The grid's frequency, Hz, if the scenario has a `grid`."""
 
     def __init__(
         self,
@@ -64,6 +66,7 @@ class Scada:
         preview: Floats | None = None,
         charge_power: float | None = None,
         stored_energy: float | None = None,
+        grid_frequency: float | None = None,
         **signals: Floats,
     ) -> None:
         self.time = time
@@ -72,6 +75,7 @@ class Scada:
         self.preview = preview
         self.charge_power = charge_power
         self.stored_energy = stored_energy
+        self.grid_frequency = grid_frequency
         # The loop sets these two to a whole sample, and so makes no array that nobody reads.
         self._rows = {name: row for row, name in enumerate(signals)}
         self._values: Sequence[Floats] | Floats = [*signals.values()]

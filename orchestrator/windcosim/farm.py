@@ -25,7 +25,8 @@ class Farm:
         turbines: a `Turbine` per site. Sites of one kind share the object.
         rated_power, rotor_diameter, hub_height: per site.
         sample_time, step: the SCADA period and the FMUs' communication step, s.
-        demand, has_demand: the first demand in W (rated power if the scenario has none).
+        demand, has_demand: the first demand in W (rated power if the scenario has none),
+            with the grid's droop.
         wind_speed, wind_direction, turbulence_intensity: the mean free wind at time 0.
         wakes: the steady solver for the scenario's wake model.
         preview_times: how far ahead each column of `scada.preview` looks, s, or None.
@@ -53,9 +54,8 @@ class Farm:
         self.hub_height = _read_only([turbine.hub_height for turbine in turbines])
         self.sample_time = scenario.sample_time
         self.step = scenario.step
-        demand = scenario.demand_at(np.zeros(1))
-        self.has_demand = demand is not None
-        self.demand = float(self.rated_power.sum() if demand is None else demand[0])
+        self.has_demand = scenario.demand is not None
+        self.demand = float(scenario._asked_at(0.0))
         wind_speed, self.wind_direction, self.turbulence_intensity = flow.initial
         self.wind_speed = _read_only(wind_speed)
         self.wakes = flow.steady

@@ -29,6 +29,8 @@ class Meter:
         scada = Scada(time, recorder.demand.item(row), direction)
         scada._rows, scada._values = self._rows, values
         scada.preview = plant.flow.preview()
+        if recorder.grid_frequency is not None:
+            scada.grid_frequency = recorder.grid_frequency.item(row)
         if plant.battery:
             scada.charge_power, scada.stored_energy = recorder.storage[row].tolist()
         return scada

@@ -99,8 +99,8 @@ class Recorder:
         samples = np.arange(self._first, self._first + self._capacity + 1)
         # Rounding makes 3 × 0.1 the 0.3 that users compare with.
         self.time = np.round(np.minimum(samples, self._last) * self._scenario.step, 9)
-        demand = self._scenario.demand_at(self.time)
-        self.demand = np.full(len(samples), self._farm.demand) if demand is None else demand
+        self.demand = self._scenario._asked_at(self.time)
+        self.grid_frequency = self._scenario.frequency_at(self.time)
         self.wind_direction = np.broadcast_to(self._direction(self.time), self.time.shape)
 
     def _measure(self, end: int) -> None:
@@ -136,6 +136,8 @@ class Recorder:
             "available_power": self._columns["available_power"][rows].sum(axis=1),
             "wind_direction": self.wind_direction[rows].copy(),
         }
+        if self.grid_frequency is not None:
+            columns["grid_frequency"] = self.grid_frequency[rows].copy()
         if self._scenario.storage is not None:
             columns |= dict(zip(_STORAGE, self.storage[rows].T.copy(), strict=True))
         return columns

@@ -31,7 +31,9 @@ def _level(value: Any) -> float | str:
     is_share = isinstance(value, str) and _SHARE.fullmatch(value)
     number = parse_quantity(value, "%" if is_share else "W")
     if number < 0:
-        raise ValueError(f"A demand cannot be negative, as {number:g} {'%' if is_share else 'W'} is.")
+        raise ValueError(
+            f"A demand cannot be negative, as {number:g} {'%' if is_share else 'W'} is."
+        )
     return f"{number:.12g} %" if is_share else number
 
 

@@ -10,6 +10,7 @@ from windcosim.documents.section import Section, Whole
 from windcosim.flow.wake_keys import Wake
 from windcosim.flow.wind_keys import Preview
 from windcosim.scenario.demand import Demand
+from windcosim.scenario.grid import Grid
 from windcosim.scenario.layout import Layout
 from windcosim.scenario.overrides import SHORT_FORMS
 from windcosim.scenario.sections import ControllerChoice, Fatigue, Record, Storage
@@ -49,8 +50,10 @@ class ScenarioKeys(Section):
     demand: Demand | None = Field(
         None,
         description="The power asked of the farm: a constant, `[[time, power], ...]` held "
-        "between points, or a table. Without one, tracking is not measured.",
+        "between points, a table, or a regulation signal. A power may be a share of rated power, "
+        "such as `80 %`. Without a demand, tracking is not measured.",
     )
+    grid: Grid | None = Field(None, description="The grid's frequency, and the droop.")
     controller: ControllerChoice = Field(
         default_factory=ControllerChoice, description="The farm controller, or just its name."
     )

@@ -1,11 +1,13 @@
 """The Scenario: its keys validated, and the files that they name read and checked."""
 
+import logging
 import os
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import ValidationError
 
@@ -19,7 +21,7 @@ from windcosim.documents.section import fold
 from windcosim.documents.yaml_text import Document, dump_yaml, read_document
 from windcosim.fmi.descriptor import Descriptor
 from windcosim.scenario.clearance import check_clearance
-from windcosim.scenario.demand import DemandSeries, demand_series
+from windcosim.scenario.demand import DemandFile, DemandSeries, demand_series
 from windcosim.scenario.keys import ScenarioKeys
 from windcosim.scenario.layout import Sites
 from windcosim.scenario.overrides import overridden
@@ -27,6 +29,8 @@ from windcosim.scenario.timing import count_steps
 from windcosim.scenario.turbines import load_types
 from windcosim.tables.source import TableSource
 from windcosim.tables.wind import WindSeries, read_wind
+
+_log = logging.getLogger("windcosim.scenario")
 
 Check = tuple[str, set[str], Callable[[], object]]
 """The key to blame, the keys that must be sound for the check to run, and the check."""
@@ -108,8 +112,21 @@ class Scenario(ScenarioKeys):
         return read_wind(self.wind, self.sites.names, self.duration)
 
     def demand_at(self, times: ArrayLike) -> Floats | None:
-        """The demand in W at `times` in s, or None if the scenario has none."""
-        return self._demand_series.at(times) if self._demand_series else None
+        """The demand in W at `times` in s, with the grid's droop; None if there is no demand."""
+        return None if self.demand is None else self._asked_at(times)
+
+    def frequency_at(self, times: ArrayLike) -> Floats | None:
+        """The grid's frequency in Hz at `times` in s, or None if the scenario has no `grid`."""
+        series = self._frequency_series
+        return None if series is None else np.interp(np.asarray(times, float), *series)
+
+    def _asked_at(self, times: ArrayLike) -> Floats:
+        """What controllers are asked for: the demand or else rated power, with the droop."""
+        series, frequency = self._demand_series, self.frequency_at(times)
+        power = series.at(times) if series else np.full(np.shape(times), self._rated_power)
+        if self.grid is None or frequency is None:
+            return power
+        return np.maximum(power + self._rated_power * self.grid.response(frequency), 0)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and self.to_dict() == other.to_dict()
@@ -127,7 +144,22 @@ class Scenario(ScenarioKeys):
 
     @cached_property
     def _demand_series(self) -> DemandSeries | None:
-        return None if self.demand is None else demand_series(self.demand, self.duration)
+        if self.demand is None:
+            return None
+        return demand_series(self.demand, self.duration, self._rated_power, self.seed)
+
+    @cached_property
+    def _frequency_series(self) -> tuple[Floats, Floats] | None:
+        if self.grid and self.demand is None:
+            _log.warning(
+                "The scenario has a grid but no demand, so the droop is added to the rated power. "
+                "The farm keeps no reserve, and tracking is not measured. Set `demand` for these."
+            )
+        return self.grid.series(self.duration) if self.grid else None
+
+    @cached_property
+    def _rated_power(self) -> float:
+        return float(np.sum([each.rated_power for each in self.descriptors]))
 
     def _accept(
         self,
@@ -168,7 +200,8 @@ class Scenario(ScenarioKeys):
         """Spares a sweep from reading the same large table for each of its cases."""
         if self.duration != earlier.duration:
             return
-        if self.demand == earlier.demand:
+        same_farm = (self.layout, self.turbine) == (earlier.layout, earlier.turbine)
+        if same_farm and self.demand == earlier.demand and isinstance(self.demand, DemandFile):
             vars(self)["_demand_series"] = earlier._demand_series
         keys = TableSource.model_fields
         same_wind = all(getattr(self.wind, key) == getattr(earlier.wind, key) for key in keys)
@@ -203,7 +236,8 @@ class Scenario(ScenarioKeys):
         yield "wake.reach", {"wake", "turbine"}, lambda: self.wake.reach_in_metres(self._diameter)
         yield "preview", {"preview", "sample_time", "step"}, self._check_preview
         yield "demand", {"demand"}, lambda: _check_present(getattr(self.demand, "file", None))
-        yield "demand", {"demand", "duration"}, lambda: self._demand_series
+        yield "demand", {"demand", "duration", "layout", "turbine"}, lambda: self._demand_series
+        yield "grid", {"grid", "demand", "duration"}, lambda: self._frequency_series
         yield "controller", {"controller"}, lambda: self.controller.design_turbine
 
     def _check_wind(self) -> None:

@@ -3,12 +3,14 @@
 from windcosim.results.measures.base import Measure
 from windcosim.results.measures.grid_services import Ramps, Reserve
 from windcosim.results.measures.loads import ShaftLoad, TowerLoad
+from windcosim.results.measures.precision import Precision
 from windcosim.results.measures.production import Production, Tracking
 from windcosim.results.measures.wake_fatigue import WakeFatigue
 
 MEASURES: tuple[type[Measure], ...] = (
     Production,
     Tracking,
+    Precision,
     ShaftLoad,
     TowerLoad,
     Reserve,
