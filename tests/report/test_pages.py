@@ -114,7 +114,7 @@ def test_a_comparison_shows_its_changes(visit, tmp_path):
     outcome = compare(scenario(demand=6e6), contenders, seeds=3, out=tmp_path, workers=0)
     page = visit(tmp_path)
     energy = outcome.table.set_index("metric").loc["energy"]
-    assert f"{energy['change']:+.1f} ± {energy['high'] - energy['change']:.1f} %" in page.content()
+    assert "{change:+.1f} % ({low:+.1f} to {high:+.1f})".format(**energy) in page.content()
     assert HOSTILE in page.locator("#changes .ytick text").all_text_contents()
     assert page.locator("#trade-off .point").count() == 2 * (6 + 2)
 

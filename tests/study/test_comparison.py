@@ -1,10 +1,12 @@
 import json
 
+import numpy as np
 import pytest
 from scipy import stats
 from support.runs import scenario, scenario_file, windcosim
 
 from windcosim import Figure, InputError, Reproduction, compare, reproduce, simulate
+from windcosim.core.statistics import paired_change
 
 
 def test_the_interval_is_that_of_a_paired_t_test():
@@ -18,8 +20,25 @@ def test_the_interval_is_that_of_a_paired_t_test():
     )
     interval = stats.ttest_rel(scheduler, greedy).confidence_interval(0.95)
     row = outcome.table.set_index("metric").loc["tower_std"]
-    assert [row["low"], row["high"]] == pytest.approx([400 * end / sum(greedy) for end in interval])
+    assert row["difference"] + row["margin"] * np.array([-1, 1]) == pytest.approx(interval)
     assert row["change"] == pytest.approx(100 * (sum(scheduler) / sum(greedy) - 1))
+
+
+def test_a_positive_metric_never_falls_by_more_than_all_of_it():
+    change, low, high = paired_change(np.array([1.0, 9.0]), np.array([0.2, 0.3]))
+    assert -1 <= low < change < high
+    assert change == pytest.approx(-0.95)
+
+
+@pytest.mark.parametrize("offset", [0, -3], ids=["positive", "negative"])
+def test_the_interval_holds_the_true_change_19_times_in_20(offset):
+    random = np.random.default_rng(1)
+    wind = random.lognormal(0, 0.2, (2000, 5))
+    baseline, other = (k * wind * random.lognormal(0, 0.1, wind.shape) + offset for k in (1, 0.6))
+    mean = np.exp((0.2**2 + 0.1**2) / 2)
+    truth = -0.4 * mean / abs(mean + offset)
+    ends = np.array([paired_change(*pair)[1:] for pair in zip(baseline, other, strict=True)])
+    assert ((ends[:, 0] < truth) & (truth < ends[:, 1])).mean() == pytest.approx(0.95, abs=0.03)
 
 
 def test_a_controller_against_itself_meets_the_same_wind_and_keeps_its_options():

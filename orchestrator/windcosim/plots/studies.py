@@ -38,7 +38,11 @@ def changes_figure(changes: pd.DataFrame) -> go.Figure | None:
         points = go.Scatter(
             x=own["change"],
             y=[cases.index(case) for case in own["case"]],
-            error_x={"array": (own["high"] - own["change"]).to_numpy(), "width": 4},
+            error_x={
+                "array": (own["high"] - own["change"]).to_numpy(),
+                "arrayminus": (own["change"] - own["low"]).to_numpy(),
+                "width": 4,
+            },
             mode="markers",
             marker={"size": 9, "color": COLOURS[0]},
             hovertemplate="%{x:+.2f} %<extra></extra>",

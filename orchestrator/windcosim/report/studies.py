@@ -66,5 +66,5 @@ def _study_page(
 def _change(row: dict[Any, Any]) -> str:
     if math.isnan(row["change"]):
         return ""
-    margin = "" if math.isnan(row["high"]) else f" ± {row['high'] - row['change']:.1f}"
-    return f"{row['change']:+z.1f}{margin} %"
+    ends = "" if math.isnan(row["high"]) else f" ({row['low']:+z.1f} to {row['high']:+z.1f})"
+    return f"{row['change']:+z.1f} %{ends}"

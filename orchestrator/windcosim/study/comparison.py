@@ -12,7 +12,7 @@ import numpy as np
 from windcosim.control import Controller
 from windcosim.core.arrays import Floats
 from windcosim.core.errors import InputError
-from windcosim.core.statistics import margin_of_mean
+from windcosim.core.statistics import margin_of_mean, paired_change
 from windcosim.scenario import Scenario
 from windcosim.simulation import checked_scenario
 from windcosim.study.ledger import Ledger
@@ -49,8 +49,9 @@ class Comparison(Study):
     def table(self) -> pd.DataFrame:
         """A row per later controller and metric, over the `seeds` on which both runs succeeded.
 
-        `baseline`, `mean` and their `difference` ± `margin` (95 %, paired t) are in SI. `change`,
-        `low` and `high` are the same in per cent of the baseline.
+        `baseline`, `mean` and their `difference` ± `margin` (95 %, paired t) are in SI. `change`
+        is in per cent of the baseline, and `low` to `high` is its 95 % interval. For a metric that
+        is never negative, that is an interval of the ratio, which cannot fall below -100 %.
         """
         return changes(self.cases[self.cases["status"] == "ok"], "controller", self.controllers)
 
@@ -77,9 +78,8 @@ def _paired_change(baseline: Floats, other: Floats) -> list[float]:
     differences, count = other - baseline, len(baseline)
     base, difference = float(baseline.mean()), float(differences.mean())
     margin = float(margin_of_mean(differences.std(ddof=1), count)) if count > 1 else np.nan
-    per_cent = 100 / abs(base) if base else np.nan
-    relative = [per_cent * (difference + side * margin) for side in (-1, 1)]
-    return [base, float(other.mean()), difference, margin, per_cent * difference, *relative]
+    per_cent = [100 * share for share in paired_change(baseline, other)]
+    return [base, float(other.mean()), difference, margin, *per_cent]
 
 
 def compare(
