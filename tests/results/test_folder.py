@@ -1,6 +1,9 @@
 import json
+import random
+import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from support.runs import scenario
@@ -15,6 +18,7 @@ from windcosim import (
     simulate,
     write_report,
 )
+from windcosim.results.store import store_for
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format_1"
 
@@ -116,3 +120,62 @@ def test_a_disk_that_is_full_from_the_start_leaves_the_folder_usable(tmp_path):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert simulate(scenario(), out=tmp_path).complete
+
+
+@pytest.mark.parametrize("listed", [True, False], ids=["listed parts", "unlisted parts"])
+def test_stray_files_in_a_table_are_not_read(tmp_path, listed):
+    folder = tmp_path / "run"
+    simulate(scenario(), out=folder) if listed else shutil.copytree(FORMAT_1 / "run", folder)
+    expected, table = Results.load(folder).turbines, folder / "turbines.parquet"
+    parts = sorted(table.iterdir())
+    copies = ["part-00000001 - Copy.parquet", "Copy of part-00000001.parquet"]
+    for name in copies + [f"part-{len(parts):08}.parquet"] * listed:
+        shutil.copy(parts[-1], table / name)
+    (table / "desktop.ini").write_text("[.ShellClassInfo]")
+    pd.testing.assert_frame_equal(Results.load(folder).turbines, expected)
+
+
+def test_a_flipped_bit_is_never_read_as_other_numbers(tmp_path):
+    simulate(scenario(), out=tmp_path)
+    part = max((tmp_path / "turbines.parquet").iterdir())
+    content = part.read_bytes()
+
+    def assert_refused(place):
+        part.write_bytes(content[:place] + bytes([content[place] ^ 4]) + content[place + 1 :])
+        with pytest.raises(InputError, match=f"{part.name} is damaged"):
+            _ = Results.load(tmp_path).turbines
+
+    wind = Results.load(tmp_path).turbines["wind_speed"].to_numpy()
+    for place in random.Random(1).sample(range(len(content)), 200):
+        assert_refused(place)
+    # A killed run has no list of its parts, and relies on their pages' checksums.
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    del summary["parts"]
+    (tmp_path / "summary.json").write_text(json.dumps(summary))
+    assert_refused(content.index(wind[40].tobytes()[:5]))
+
+
+def test_results_in_memory_can_be_saved(tmp_path, monkeypatch):
+    monkeypatch.setattr("windcosim.results.results.PART_ROWS", 40)
+    results = simulate(scenario())
+    results.save(tmp_path)
+    stored = Results.load(tmp_path)
+    pd.testing.assert_frame_equal(stored.turbines, results.turbines, check_exact=True)
+    pd.testing.assert_frame_equal(stored.farm, results.farm, check_exact=True)
+    assert (stored.summary, stored.settings) == (results.summary, results.settings)
+    with pytest.raises(InputError, match="already holds"):
+        results.save(tmp_path)
+
+
+@pytest.mark.parametrize("stored", [True, False])
+def test_a_column_that_begins_late_is_empty_before(tmp_path, stored):
+    store, summary = store_for(tmp_path if stored else None, False), simulate(scenario()).summary
+    store.open(summary, "")
+    for time, late in enumerate([{}, {}, {"late": np.ones(1)}]):
+        columns = {"time": np.array([time], float)} | late
+        store.append(turbines=columns, farm=columns)
+        store.flush()
+    tables = [store.close(summary).farm]
+    tables += [pd.read_parquet(tmp_path / "farm.parquet")] if stored else []
+    for table in tables:
+        np.testing.assert_array_equal(table["late"], [np.nan, np.nan, 1])

@@ -7,8 +7,15 @@ from windcosim.core.errors import InputError
 from windcosim.report.page import render
 from windcosim.report.run import run_page
 from windcosim.report.studies import comparison_page, sweep_page
-from windcosim.results.files import STUDY, make_folder, read_index, refusing_damage, write_text
-from windcosim.results.results import SUMMARY, Results
+from windcosim.results.files import (
+    STUDY,
+    SUMMARY,
+    make_folder,
+    read_index,
+    refusing_damage,
+    write_text,
+)
+from windcosim.results.results import Results
 from windcosim.study.comparison import Comparison
 from windcosim.study.sweeps import Sweep
 

@@ -14,8 +14,7 @@ from windcosim.plots.style import time_unit
 from windcosim.plots.thinning import Envelopes
 from windcosim.plots.wake_map import WakeMap
 from windcosim.report.page import scenario_text
-from windcosim.results.files import read_parts
-from windcosim.results.results import Results
+from windcosim.results.results import Results, turbine_blocks
 
 # With Plotly's 5 MB and base 64's third more, these keep the page under 15 MB.
 _SERIES_BYTES = 3_000_000
@@ -47,9 +46,9 @@ def _plots(results: Results) -> dict[str, Any]:
     whole = len(time) <= min(points, 2 * _MOST_STRETCHES)
     stretches = len(time) if whole else int(np.clip(points // 2, 1, _MOST_STRETCHES))
     kept = _spread(len(time), _HISTORY_VALUES // turbines)
-    assert results.folder is not None
-    table, wanted = results.folder / "turbines.parquet", [*SIGNALS, "thrust_coefficient"]
-    series = Envelopes(read_parts(table, wanted, turbines), len(time), stretches, kept)
+    wanted = [*SIGNALS, "thrust_coefficient"]
+    blocks = ({n: block[n] for n in wanted if n in block} for block in turbine_blocks(results))
+    series = Envelopes(blocks, len(time), stretches, kept)
     shown = [name for name in SIGNALS if _worth_showing(series, name)]
     history = History(time[kept], results.farm["wind_direction"].to_numpy()[kept], series.frames)
     wake_map = WakeMap(results.turbine_metrics, results.settings, history)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,10 +14,11 @@ from windcosim.core.errors import InputError, RunError, WindcosimError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from windcosim.core.arrays import Floats
-
 FORMAT_VERSION = 1
 STUDY = "study.json"
+SUMMARY = "summary.json"
+SCENARIO = "scenario.yaml"
+TABLES = ("turbines", "farm")
 
 
 @contextmanager
@@ -96,28 +97,3 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 def _as_text(cell: Any) -> Any:
     is_formula = isinstance(cell, str) and cell.lstrip(" ").startswith(tuple("=+-@\t\r"))
     return f"'{cell}" if is_formula else cell
-
-
-def part_name(number: int) -> str:
-    return f"part-{number:08}.parquet"
-
-
-def stored_parts(table: Path, count: int = 0) -> list[Path]:
-    """A table's files in order. It must have `count` at least, and none missing in between."""
-    if not table.is_dir():
-        raise InputError(f"{table} is missing. Copy the whole results folder.")
-    parts = [table / part_name(n) for n in range(max(count, len([*table.glob("part-*.parquet")])))]
-    for part in parts:
-        if not part.is_file():
-            raise InputError(f"{table} is damaged: {part.name} is missing.")
-    return parts
-
-
-def read_parts(table: Path, wanted: Sequence[str], turbines: int) -> Iterator[dict[str, Floats]]:
-    """Those `wanted` columns that a stored long table has, part by part, as (samples, turbines)."""
-    from pyarrow.parquet import ParquetFile
-
-    for path in stored_parts(table):
-        with refusing_damage(path), ParquetFile(path) as file:
-            part = file.read([name for name in wanted if name in file.schema_arrow.names])
-        yield {name: part[name].to_numpy().reshape(-1, turbines) for name in part.column_names}

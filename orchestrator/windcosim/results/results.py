@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -11,20 +11,21 @@ from typing import TYPE_CHECKING, Any
 from windcosim.core.errors import InputError, suggest
 from windcosim.core.labels import SIGNALS
 from windcosim.results.files import (
+    SCENARIO,
+    SUMMARY,
+    TABLES,
     make_folder,
     read_index,
     refusing_damage,
-    stored_parts,
     write_csv,
 )
+from windcosim.results.folder import RunFolder
+from windcosim.results.parts import PART_ROWS, Columns, read_parts, stored_parts
 
 if TYPE_CHECKING:
     import pandas as pd
+    import pyarrow as pa
     from plotly.graph_objects import Figure
-
-SUMMARY = "summary.json"
-SCENARIO = "scenario.yaml"
-TABLES = ("turbines", "farm")
 
 
 class Results:
@@ -42,6 +43,7 @@ class Results:
     ) -> None:
         self._scenario = scenario
         self._source = source
+        self._checksums: Mapping[str, list[int]] = summary.pop("parts", {})
         self.summary = summary
         self.metrics: dict[str, float] = summary["metrics"]
         self.complete: bool = summary["complete"]
@@ -54,11 +56,11 @@ class Results:
         summary = read_index(path / SUMMARY)
         with refusing_damage(path):
             results = cls(summary, (path / SCENARIO).read_text(encoding="utf-8"), path)
-        if results.complete:  # a part was written to both tables or to neither
-            tables = [path / f"{name}.parquet" for name in TABLES]
-            count = max(1, *(len(stored_parts(table)) for table in tables))
-            for table in tables:
-                stored_parts(table, count)
+            if results.complete:  # a part was written to both tables or to neither
+                tables = [(path / f"{n}.parquet", results._checksums.get(n)) for n in TABLES]
+                count = max(1, *(len(stored_parts(*table)) for table in tables))
+                for table in tables:
+                    stored_parts(*table, count)
         return results
 
     def __repr__(self) -> str:
@@ -91,6 +93,21 @@ class Results:
             return dict(yaml.safe_load(self._scenario))
         except (yaml.YAMLError, TypeError, ValueError) as error:
             raise InputError(f"The {SCENARIO} in {self.folder} is damaged.") from error
+
+    def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Writes a results folder, as `simulate(out=folder)` would have."""
+        tables = {"turbines": self.turbines, "farm": self.farm}
+        stored = RunFolder(Path(folder).absolute(), overwrite)
+        stored.open(self.summary | {"complete": False}, self._scenario)
+        count = len(self.summary["turbines"]["name"])
+        samples = max(PART_ROWS // count, 1)
+        for first in range(0, max(len(self.farm), 1), samples):
+            part = {}
+            for (name, table), rows in zip(tables.items(), (count, 1), strict=True):
+                piece = table.iloc[first * rows : (first + samples) * rows]
+                part[name] = {column: piece[column].to_numpy() for column in piece.columns}
+            stored.add_part(part)
+        stored.close(dict(self.summary))
 
     def to_csv(self, folder: str | PathLike[str]) -> None:
         """Writes turbines.csv, farm.csv and turbine_metrics.csv."""
@@ -151,12 +168,27 @@ class Results:
 
         if not isinstance(self._source, Path):
             return pd.DataFrame(self._source[name], copy=False)
-        table = self._source / f"{name}.parquet"
-        with refusing_damage(table):
-            if (
-                self.complete
-                and read_index(self._source / SUMMARY)["timing"] != self.summary["timing"]
-            ):
-                raise InputError(f"Another run has replaced these results in {self._source}.")
-            stored_parts(table)
-            return pd.read_parquet(table)
+        import pyarrow as pa
+
+        with refusing_damage(self._source / f"{name}.parquet"):
+            parts = list(self._parts(name))
+            if not parts:
+                return pd.DataFrame()
+            return pa.concat_tables(parts, promote_options="permissive").to_pandas()
+
+    def _parts(self, name: str) -> Iterator[pa.Table]:
+        assert self.folder is not None
+        if self.complete and read_index(self.folder / SUMMARY)["timing"] != self.summary["timing"]:
+            raise InputError(f"Another run has replaced these results in {self.folder}.")
+        return read_parts(self.folder / f"{name}.parquet", self._checksums.get(name))
+
+
+def turbine_blocks(results: Results) -> Iterator[Columns]:
+    """The turbines' table piece by piece, as (samples, turbines): it may not fit in memory."""
+    count = len(results.turbine_metrics)
+    if results.folder is None:
+        table = results.turbines
+        yield {name: table[name].to_numpy().reshape(-1, count) for name in table.columns}
+        return
+    for part in results._parts("turbines"):
+        yield {name: part[name].to_numpy().reshape(-1, count) for name in part.column_names}
