@@ -112,15 +112,18 @@ def test_a_slow_full_turn_follows_the_steady_state_without_jumps(name):
 
 
 @pytest.mark.parametrize("name", ["jensen", "gaussian"])
-def test_added_turbulence_shakes_the_waked_rotor(name):
-    def changes(**wake):
-        wind = {"speed": 10, "turbulence_intensity": 0.07}
-        flow = make_flow(in_line(2), wind, wake={"model": name, **wake})
-        return np.diff(run_flow(flow, 3000), axis=0).std(axis=0)
+def test_added_turbulence_has_crespos_strength_in_eddies_that_average_out_of_a_rotor(name):
+    def added(**wind):
+        wind |= {"speed": 10, "turbulence_intensity": 0.07}
+        flows = (
+            make_flow(in_line(2), wind, wake={"model": name, "added_turbulence": adds})
+            for adds in (True, False)
+        )
+        return np.subtract(*(run_flow(flow, 20_000) for flow in flows)).std(axis=0) / 10
 
     crespo = 0.73 * 0.25**0.8325 * 0.07**0.0325 * 7**-0.32
-    expected = [1, np.hypot(0.07, crespo) / 0.07]
-    assert changes() / changes(added_turbulence=False) == pytest.approx(expected)
+    assert added(rotor_average=False) == pytest.approx([0, crespo], rel=0.1)
+    assert 0 < added(rotor_sampling=False)[1] < crespo / 3
 
 
 def test_meandering_swings_the_wake_by_the_large_lateral_eddies():

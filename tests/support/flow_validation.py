@@ -3,10 +3,11 @@
 import numpy as np
 import yaml
 from scipy import signal
-from support.flow import DIAMETER, HEIGHT, free_wind, in_line, scattered
+from support.flow import DIAMETER, HEIGHT, free_wind, in_line, make_flow, run_inflow, scattered
 
 import windcosim
 from windcosim import Scenario, SteadyFlow
+from windcosim.core.roles import INFLOW
 
 KAIMAL_LENGTH = 8.1 * 42
 
@@ -158,3 +159,18 @@ def _mean_power(x, y, wake, seed, direction):
     wind = {"speed": 8, "direction": direction, "turbulence_intensity": 0.07}
     scenario = Scenario(duration=1800, seed=seed, layout={"x": x, "y": y}, wind=wind, wake=wake)
     return windcosim.simulate(scenario).turbines.groupby("turbine").power.mean().to_numpy()
+
+
+def against_turbsim(data, speed, seed=1):
+    """Frequencies, and the spectra (frequencies, harmonics): generated, and of a TurbSim field."""
+    names = list(INFLOW)[2:]
+    file = data / "openfast" / "fields" / f"{speed}ms.bts"
+    wind = {"speed": speed, "turbulence_intensity": 0.1, "shear": 0.2, "coherence": False}
+    spectra = []
+    for count, keys in ((12, wind), (1, {"file": file})):
+        flow = make_flow(in_line(count), keys, wake={"model": "none"}, seed=seed)
+        inflow = run_inflow(flow, 6600)
+        series = np.array([inflow[name] - inflow[name].mean(axis=0) for name in names])
+        frequency, density = signal.welch(series, 10, nperseg=1024, detrend=False, axis=1)
+        spectra.append(density.mean(axis=2).reshape(-1, 2, len(frequency)).mean(axis=1).T)
+    return frequency, *spectra

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from windcosim.core.arrays import Floats
 from windcosim.flow.sites import Rotors
+from windcosim.flow.turbsim import RotorFields
 from windcosim.flow.wake_keys import Wake
 from windcosim.flow.wind_keys import Preview, WindKeys
 
@@ -13,14 +14,21 @@ Series = tuple[Floats, Floats]
 
 @dataclass(frozen=True)
 class Conditions:
-    """`speed` and `direction` are the mean wind's, from the keys of `wind` or from a file."""
+    """`speed`, `direction` and turbulence `intensity` are from the keys of `wind` or a file."""
 
     rotors: Rotors
     speed: Series
     direction: Series
+    intensity: Series
+    fields: RotorFields | None
     wind: WindKeys
     wake: Wake
     preview: Preview | None
     seed: int
     step: float
     sample_time: float
+
+    @property
+    def turbulent(self) -> bool:
+        """Whether turbulence is to be generated."""
+        return bool(self.intensity[1].any())

@@ -13,8 +13,8 @@ import numpy as np
 
 from windcosim.core.arrays import Floats, Indices
 from windcosim.core.errors import InputError
-from windcosim.flow import spectra
-from windcosim.flow.free_wind import FreeBlock, FreeWind
+from windcosim.flow import disc, spectra
+from windcosim.flow.free_wind import TICK, FreeBlock, FreeWind
 from windcosim.flow.mean_wind import MeanWind
 from windcosim.flow.network import Allowance, WakeNetwork
 from windcosim.flow.routes import Routes
@@ -27,7 +27,6 @@ from windcosim.flow.wakes.model import WakeSource
 MOST_REMEMBERED = 200_000_000
 """Ticks times turbines."""
 
-_TICK = 10  # samples of turbulence: one second at the reference speed
 _MEANDER_LIMIT = 2.4  # times the turbulence intensity: about four standard deviations
 
 
@@ -35,12 +34,19 @@ class TravellingWakes:
     """Remembers what each rotor shed at each tick, and finds what reaches the others."""
 
     def __init__(
-        self, network: WakeNetwork, ambient: float, mean: MeanWind, free: FreeWind, seed: int
+        self,
+        network: WakeNetwork,
+        ambient: float,
+        mean: MeanWind,
+        free: FreeWind,
+        seed: int,
+        harmonics: bool,
     ) -> None:
         self._ambient, self._mean, self._rotors = ambient, mean, network.sources
+        self._harmonics = harmonics
         self._reads_inflow = network.model.reads_inflow
-        tick_length = _TICK * free.spacing
-        ticks_per_step = max(free.longest_stride / _TICK * (1 + 1e-9), 1e-6)
+        tick_length = TICK * free.spacing
+        ticks_per_step = max(free.longest_stride / TICK * (1 + 1e-9), 1e-6)
         # No wake can arrive within the step in which it was shed.
         self._routes = Routes(network, mean, tick_length, least_lag=math.ceil(ticks_per_step))
         self.known_steps = int(self._routes.shortest / ticks_per_step)
@@ -65,7 +71,7 @@ class TravellingWakes:
             self._swings = turbulence(self._meander_spectrum, tick_length, count, stream)
             self._draw_meander(-self._routes.longest - 1, 1)
 
-    def start(self, state: SteadyState, yaw: Floats) -> tuple[Floats, Floats]:
+    def start(self, state: SteadyState, yaw: Floats) -> Floats:
         """Fills the past with a steady state. Returns the rows of `arriving` for time 0."""
         self._thrust[:] = state.thrust_coefficient
         if self._allowance.yawed or yaw.any():
@@ -75,15 +81,11 @@ class TravellingWakes:
             self._ratio[:], self._turbulence[:] = state.speed_ratio, state.turbulence_intensity
             self._allowance = self._allowance.covering(state.turbulence_intensity)
         self._latest = self._evaluate(0, 2)
-        return self._latest[0], self._latest[1]
+        return self._latest
 
-    def arriving(self, block: FreeBlock) -> tuple[Floats, Floats, Floats]:
-        """The wakes over the next block of samples.
-
-        Returns the share of the wind that is left and the added turbulence, each with a row
-        per tick, and every sample's place among those rows.
-        """
-        places = block.run / _TICK
+    def arriving(self, block: FreeBlock) -> Floats:
+        """The rows of `Links.totals` for each of the next block's `ticks`."""
+        places = block.run / TICK
         first, last = self._tick, int(places[-1])
         rows = self._latest
         if last > first:
@@ -92,10 +94,10 @@ class TravellingWakes:
             self._due += zip((passing + self._sample + 1).tolist(), ticks.tolist(), strict=True)
             self._draw_meander(first + 1, last + 1)
             self._routes.follow(self._mean.bearing(block.times[passing]))
-            rows = np.concatenate([rows, self._evaluate(first + 2, len(ticks))], axis=1)
-            self._latest = rows[:, -2:]
+            rows = np.concatenate([rows, self._evaluate(first + 2, len(ticks))])
+            self._latest = rows[-2:]
         self._tick, self._sample = last, self._sample + len(places)
-        return rows[0], rows[1], places - first
+        return rows[int(places[0]) - first :]
 
     def record(self, first_sample: int, thrust: Floats, yaw: Floats | None) -> None:
         """Keeps, of these samples, the first one at or after each tick."""
@@ -109,18 +111,19 @@ class TravellingWakes:
                     self._allowance = replace(self._allowance, yawed=True)
 
     def _evaluate(self, first: int, count: int) -> Floats:
-        """The wakes from tick `first` on, as (ratio and added turbulence, ticks, turbines)."""
-        wakes = np.empty((2, count, len(self._rotors)))
+        """The wakes from tick `first` on."""
+        rows = 2 + 2 * len(disc.WAKE_ORDERS) * self._harmonics
+        wakes = np.empty((count, rows, len(self._rotors)))
         for batch in self._routes.batches(self._allowance):
-            wakes[0, batch], wakes[1, batch] = self._totals(first + batch)
+            wakes[batch] = self._totals(first + batch)
         if self._reads_inflow:
             slots = (first + np.arange(count)) % self._memory
-            self._ratio[slots] = wakes[0]
-            self._turbulence[slots] = np.sqrt(self._ambient**2 + wakes[1] ** 2)
+            self._ratio[slots] = wakes[:, 0]
+            self._turbulence[slots] = np.sqrt(self._ambient**2 + wakes[:, 1] ** 2)
             self._allowance = self._allowance.covering(self._turbulence[slots])
         return wakes
 
-    def _totals(self, ticks: Indices) -> tuple[Floats, Floats]:
+    def _totals(self, ticks: Indices) -> Floats:
         links, count = self._routes.links, len(self._rotors)
         # Lags count from the tick before, so that interpolation shows no change early.
         cells = (ticks % self._memory * count)[:, None] + (
@@ -138,6 +141,7 @@ class TravellingWakes:
             WakeSource(bounded_thrust(shed(self._thrust)), *inflow, self._ambient),
             yaw=shed(self._yaw) if self._allowance.yawed else None,
             meander=shed(self._meander) if self._swings else None,
+            harmonics=self._harmonics,
         )
 
     def _draw_meander(self, start: int, stop: int) -> None:

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from windcosim.core.arrays import Floats
 from windcosim.flow.conditions import Conditions
 from windcosim.flow.dynamic import TravellingWakes
-from windcosim.flow.free_wind import FreeWind
+from windcosim.flow.free_wind import TICK, FreeWind
 from windcosim.flow.mean_wind import MeanWind
 from windcosim.flow.preview import WindPreview
+from windcosim.flow.rotor_inflow import RotorInflow
 from windcosim.flow.steady import SteadyFlow
 from windcosim.flow.streams import Draw, interpolate
 from windcosim.flow.wake_keys import Wake
@@ -23,45 +24,58 @@ class Flow:
     """Call `start`, then `fill` and `shed` in turn. Sample k is at time k * step.
 
     The wind is made in blocks of its own, so it does not depend on how the calls cut it.
+    `sample_rotors=False` spares the wind across the rotors where no turbine takes it.
     """
 
-    def __init__(self, conditions: Conditions) -> None:
-        self._intensity = conditions.wind.turbulence_intensity
-        wind, sites = conditions.wind, conditions.rotors
+    def __init__(self, conditions: Conditions, sample_rotors: bool = True) -> None:
+        sites, zero = conditions.rotors, np.zeros(1)
+        self._count, self._mean = len(sites), MeanWind(conditions)
+        intensity = float(self._mean.intensity(zero)[0])
+        if conditions.fields:
+            intensity = float(np.hypot(intensity, conditions.fields.turbulence_intensity))
         self.steady = SteadyFlow(
-            sites.x, sites.y, sites.diameter, sites.height, conditions.wake, self._intensity
+            sites.x, sites.y, sites.diameter, sites.height, conditions.wake, min(intensity, 1)
         )
-        self._count = len(sites.x)
-        self._mean = MeanWind(
-            self._count, conditions.speed, conditions.direction, (*wind.steps, *wind.gusts)
-        )
+        network, ambient = self.steady.network, self.steady.turbulence_intensity
+        waked = bool(network and network.longest)
         self._realise = partial(FreeWind, conditions)
-        self._free = self._realise(self._mean, Draw.TURBULENCE, conditions.step)
+        self._free = self._realise(self._mean, Draw.TURBULENCE, conditions.step, waked)
         self._block = self._free.take(1)
-        ambient = self.steady.turbulence_intensity
-        speeds = np.broadcast_to(self._block.mean[0], self._count).copy()
-        self.initial = (speeds, float(self.direction(0.0)), ambient)
+        speeds = np.broadcast_to(self._mean.speed(zero, recorded_eddies=False)[0], self._count)
+        self.initial = (speeds.copy(), float(self.direction(0.0)), ambient)
         """The mean free wind at each turbine, its direction and its turbulence, at time 0."""
+        self.mean_wind_at_start = speeds.copy()
+        """At each rotor, without turbulence; `start` puts the wakes in."""
 
-        network = self.steady.network
-        self._wakes = None
+        self._across, self._wakes = None, None
         self._block_size = min(self._free.block_size, _LONGEST_BLOCK)
+        if sample_rotors and conditions.wind.samples_rotors:
+            across = RotorInflow(conditions, self._free, waked)
+            self._across = across if across.roles else None
+        self.inflow_roles = ("wind_direction", *(self._across.roles if self._across else ()))
+        """Those of `roles.INFLOW` that this run gives. The others are zero throughout."""
         self.max_steps = 1 << 30
         """The most samples that one `fill` may ask for."""
-        if network and network.longest:
+        if network and waked:
             _warn_of_still_air(conditions.wake, ambient)
-            self._wakes = TravellingWakes(network, ambient, self._mean, self._free, conditions.seed)
+            self._wakes = TravellingWakes(
+                network, ambient, self._mean, self._free, conditions.seed, bool(self._across)
+            )
             # A block may be made at the end of a fill, and both must fit in the shortest delay.
             self._block_size = max(1, min(self._block_size, self._wakes.known_steps // 2))
             self.max_steps = max(1, self._wakes.known_steps - self._block_size)
 
         self._preview = None
         if conditions.preview:
-            self._preview = WindPreview(conditions, partial(self._realise, self._mean))
+            self._preview = WindPreview(conditions, partial(self._realise, self._mean, waked=waked))
         self.preview_times = self._preview.times if self._preview else None
         """Seconds ahead of each column of `preview`."""
-        self._ratio, self._turbulence = np.ones((1, 1)), np.full((1, 1), self._intensity)
-        self._wind = self._block.speed(self._intensity)
+        self._ratio, self._added = np.ones((1, 1)), np.zeros((1, 1))
+        self._inflows = np.empty((self._block_size, len(self.inflow_roles), self._count))
+        self._inflows[:, 0] = self._directions(zero)
+        self._compose(None)
+        self.inflow = self._inflows[:1]
+        """(samples, inflow_roles, turbines) of the last `start` or `fill`, until the next."""
         self._row = 1  # of the block, that the next sample comes from
         self._filled = self._shed = 0  # the number of the last sample
 
@@ -72,7 +86,8 @@ class Flow:
             angles = np.zeros(self._count) if yaw is None else yaw
             thrust = np.nan_to_num(thrust_coefficient)
             state = self.steady.solve(*self.initial[:2], thrust, yaw=angles)
-            self._apply_wakes(*self._wakes.start(state, angles), np.zeros(1))
+            self._compose(self._wakes.start(state, angles))
+            self.mean_wind_at_start = self.initial[0] * self._ratio[0]
         return np.broadcast_to(self._wind[0], self._count).copy()
 
     def fill(self, out: Floats) -> None:
@@ -82,10 +97,16 @@ class Flow:
         while done < len(out):
             if self._row == len(self._wind):
                 self._next_block()
-            rows = self._wind[self._row : self._row + len(out) - done]
-            out[done : done + len(rows)] = rows
-            done += len(rows)
-            self._row += len(rows)
+            rows = slice(self._row, min(self._row + len(out) - done, len(self._wind)))
+            taken = slice(done, done + rows.stop - rows.start)
+            out[taken] = self._wind[rows]
+            if taken == slice(0, len(out)):
+                self.inflow = self._inflows[rows]
+            else:
+                if not done:
+                    self.inflow = np.empty((len(out), *self._inflows.shape[1:]))
+                self.inflow[taken] = self._inflows[rows]
+            done, self._row = taken.stop, rows.stop
         self._filled += done
 
     def shed(self, thrust_coefficient: Floats, yaw: Floats | None = None) -> None:
@@ -104,7 +125,7 @@ class Flow:
         if not self._preview:
             return None
         now = min(self._row, len(self._ratio)) - 1
-        return self._preview.read(self._filled, self._ratio[now], self._turbulence[now])
+        return self._preview.read(self._filled, self._ratio[now], self._added[now])
 
     def sample_wind(self, duration: float, sample_time: float) -> Floats:
         """The mean wind of time 0, held, with turbulence of its own: (samples, turbines)."""
@@ -112,23 +133,31 @@ class Flow:
         samples = np.empty((max(1, round(duration / sample_time)), self._count))
         for first in range(0, len(samples), free.block_size):
             rows = samples[first : first + free.block_size]
-            rows[:] = free.take(len(rows)).speed(self._intensity)
+            rows[:] = free.take(len(rows)).speed()
         return samples
 
     def _next_block(self) -> None:
         self._block, self._row = self._free.take(self._block_size), 0
-        if self._wakes:
-            self._apply_wakes(*self._wakes.arriving(self._block))
-        else:
-            self._wind = self._block.speed(self._intensity)
+        self._compose(self._wakes.arriving(self._block) if self._wakes else None)
 
-    def _apply_wakes(self, ratio: Floats, added: Floats, places: Floats) -> None:
-        self._ratio = interpolate(ratio, places)
-        if self._intensity:
-            self._turbulence = interpolate(np.sqrt(self._intensity**2 + added**2), places)
+    def _compose(self, wakes: Floats | None) -> None:
+        """The block's wind and inflow, with what `TravellingWakes` gives for its ticks."""
+        block = self._block
+        inflows = self._inflows[: len(block.times)]
+        if wakes is None:
+            self._wind = block.speed()
         else:
-            self._turbulence = np.zeros((len(places), 1))
-        self._wind = self._block.speed(self._turbulence, self._ratio)
+            places = block.run / TICK - int(block.run[0] / TICK)
+            self._ratio = interpolate(wakes[:, 0], places)
+            self._added = interpolate(wakes[:, 1], places)
+            self._wind = block.speed(self._ratio, self._added)
+        if self._mean.turns or self._mean.veers:
+            inflows[:, 0] = self._directions(block.times)
+        if self._across:
+            self._across.write(block, None if wakes is None else wakes[:, 1:], inflows[:, 1:])
+
+    def _directions(self, times: Floats) -> Floats:
+        return (self._mean.bearing(times)[:, None] + self._mean.veer(times)) % 360 % 360
 
 
 def _warn_of_still_air(wake: Wake, turbulence: float) -> None:

@@ -36,7 +36,9 @@ class WakeField:
     """
 
     def __init__(self, rotors: Rotors, settings: Mapping[str, Any], history: History) -> None:
-        ambient = settings["wind"]["turbulence_intensity"]
+        intensity = np.array(settings["wind"]["turbulence_intensity"])
+        over_time = np.interp(history.time, *intensity.T) if intensity.ndim == 2 else intensity
+        ambient = float(over_time.mean())
         sizes = rotors.diameter, rotors.height
         self._flow = SteadyFlow(rotors.x, rotors.y, *sizes, settings["wake"], ambient)
         self._history, self._rotors = history, rotors
@@ -81,7 +83,7 @@ class WakeField:
         # Without ambient turbulence, a model skips the added one, which the map does not show.
         ambient = self._flow.turbulence_intensity if self._flow.network.model.reads_inflow else 0.0
         source = WakeSource(laws.bounded_thrust(shed(thrust)), ratio, turbulence, ambient)
-        left, _ = links.totals(source, None if yaw is None else shed(yaw))
+        left = links.totals(source, None if yaw is None else shed(yaw))[0]
         return 100 * (1 - left.reshape(len(self.y), len(self.x)))
 
     def _yaw(self) -> Floats | None:

@@ -8,7 +8,7 @@ import numpy as np
 from windcosim.core.arrays import Floats
 from windcosim.core.errors import InputError
 from windcosim.flow.conditions import Conditions
-from windcosim.flow.free_wind import FreeWind
+from windcosim.flow.free_wind import FreeBlock, FreeWind
 from windcosim.flow.streams import Draw, Tape, generator
 
 MOST_VALUES = 20_000_000
@@ -21,7 +21,7 @@ class WindPreview:
     Its errors belong to the time they are about, so reading again does not average them away.
     """
 
-    def __init__(self, conditions: Conditions, realise: Callable[[Draw, float], FreeWind]) -> None:
+    def __init__(self, conditions: Conditions, realise: Callable[..., FreeWind]) -> None:
         assert conditions.preview
         self._settings, self._step = conditions.preview, conditions.step
         self._count = len(conditions.rotors)
@@ -47,11 +47,11 @@ class WindPreview:
         self._error = self._forecast.standard_normal(self._count)
         self._tape = Tape(self._next_chunk)
 
-    def read(self, sample: int, ratio: Floats, turbulence: Floats) -> Floats:
-        """(turbines, times) from `sample` on, given each rotor's present wake and turbulence."""
+    def read(self, sample: int, ratio: Floats, added: Floats) -> Floats:
+        """(turbines, times) from `sample` on, given each rotor's wake and added turbulence."""
         rows = self._tape.at(sample / self._grid + self._rows_ahead)
-        mean, eddies, noise, error = rows.swapaxes(0, 1)
-        wind = mean * ratio + eddies * turbulence + noise
+        mean, eddies, wake_eddies, noise, error = rows.swapaxes(0, 1)
+        wind = mean * ratio + eddies + wake_eddies * added + noise
         if self._settings.error:
             # The part of a first-order random process that cannot be foreseen from now.
             memory = np.exp(-self.times / self._settings.error_time)[:, None]
@@ -59,25 +59,33 @@ class WindPreview:
         return np.maximum(wind, 0).T
 
     def _next_chunk(self) -> Floats:
-        """Rows of mean wind, turbulence at an intensity of 1, sensor noise and forecast error."""
-        rows = np.zeros((self._chunk, 4, self._count))
+        """Rows of mean wind, turbulence, that of wakes at an intensity of 1, noise and error."""
+        rows = np.zeros((self._chunk, 5, self._count))
         batch = max(1, self._free.block_size // self._grid)
         for first in range(0, self._chunk, batch):
             part = rows[first : first + batch]
             block = self._free.take(len(part) * self._grid)
-            seen = np.empty((len(block.times), 2, self._count))
-            seen[:, 0], seen[:, 1] = block.mean, block.mean * block.eddies
-            part[:, :2] = (self._lidar.distort(seen) if self._lidar else seen)[:: self._grid]
+            seen = _parts(block, self._count)
+            part[:, :3] = (self._lidar.distort(seen) if self._lidar else seen)[:: self._grid]
         interval = self._grid * self._step
         if self._settings.noise:
             deviation = self._settings.noise / math.sqrt(interval)
-            rows[:, 2] = self._noise.normal(0, deviation, rows[:, 2].shape)
+            rows[:, 3] = self._noise.normal(0, deviation, rows[:, 3].shape)
         if self._settings.error:
             memory = math.exp(-interval / self._settings.error_time)
-            kicks = self._forecast.normal(0, math.sqrt(1 - memory**2), rows[:, 3].shape)
+            kicks = self._forecast.normal(0, math.sqrt(1 - memory**2), rows[:, 4].shape)
             for row, kick in enumerate(kicks):
-                rows[row, 3] = self._error = memory * self._error + kick
+                rows[row, 4] = self._error = memory * self._error + kick
         return rows
+
+
+def _parts(block: FreeBlock, count: int) -> Floats:
+    """In m/s: (samples, the mean wind, its turbulence and that of wakes, turbines)."""
+    parts = np.zeros((len(block.times), 3, count))
+    parts[:, 0], parts[:, 1] = block.mean, block.mean * block.eddies
+    if block.wake_eddies is not None:
+        parts[:, 2] = block.mean * block.wake_eddies
+    return parts
 
 
 class _Lidar:
@@ -93,15 +101,14 @@ class _Lidar:
         self._state: Floats | None = None
 
     def distort(self, wind: Floats) -> Floats:
-        """Alters the next samples, (samples, mean and turbulence, turbines), in place."""
-        block = self._unrelated.take(len(wind))
-        other = block.mean * block.eddies
-        wind[:, 1] -= other
+        """Alters the next samples, as `_parts` gives them, in place."""
+        other = _parts(self._unrelated.take(len(wind)), wind.shape[-1])[:, 1:]
+        wind[:, 1:] -= other
         state = wind[0].copy() if self._state is None else self._state
         for row in wind:
             change = self._gain * (row - state)
             row[:] = state + change
             state = row + change
         self._state = state
-        wind[:, 1] += other
+        wind[:, 1:] += other
         return wind

@@ -189,8 +189,8 @@ def _one_pass(
     source = WakeSource(
         at_sources(bounded_thrust(thrust)), at_sources(ratio), at_sources(turbulence), case.ambient
     )
-    left, added = links.totals(source, None if yaw is None else at_sources(yaw))
-    return left, np.sqrt(case.ambient**2 + added**2)
+    totals = links.totals(source, None if yaw is None else at_sources(yaw))
+    return totals[..., 0, :], np.sqrt(case.ambient**2 + totals[..., 1, :] ** 2)
 
 
 def _largest_change(before: tuple[Floats, ...], after: tuple[Floats, ...]) -> float:

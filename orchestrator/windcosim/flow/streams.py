@@ -2,10 +2,14 @@
 
 from collections.abc import Callable
 from enum import IntEnum
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from windcosim.core.arrays import Floats
+
+_Real = TypeVar("_Real", np.float32, np.float64)
 
 
 class Draw(IntEnum):
@@ -18,16 +22,20 @@ class Draw(IntEnum):
     LIDAR_NOISE = 4
     FORECAST = 5
     SENSORS = 6
+    LARGE_EDDIES = 20
+    SMALL_EDDIES = 21
+    WAKE_EDDIES = 22
+    WANDER = 23
 
 
 def generator(seed: int, *keys: int) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=keys)))
 
 
-def interpolate(rows: Floats, positions: Floats) -> Floats:
+def interpolate(rows: NDArray[_Real], positions: Floats) -> NDArray[_Real]:
     """A new array of the rows at fractional row numbers, on straight lines between them."""
     below = positions.astype(np.intp)
-    fraction = positions - below
+    fraction = (positions - below).astype(rows.dtype, copy=False)
     values = rows.take(below, axis=0)
     if fraction.any():
         rise = rows.take(below + 1, axis=0, mode="clip")

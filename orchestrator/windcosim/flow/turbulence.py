@@ -34,17 +34,23 @@ def turbulence(
     count: int,
     seed: tuple[int, ...],
     shared: SharedEddies | None = None,
+    *,
+    sizes: tuple[int, ...] = _BLOCK_SIZES,
+    precision: type[np.floating[Any]] = np.float64,
 ) -> Tape:
-    """Noise at `count` turbines, with a row for every `spacing` metres of passing air."""
+    """Noise at `count` turbines, with a row for every `spacing` metres of passing air.
+
+    `sizes` holds the rows in a Fourier block of each band, from the finest on.
+    """
     coarser = None
-    for level, size in reversed(list(enumerate(_BLOCK_SIZES))):
+    for level, size in reversed(list(enumerate(sizes))):
         pitch = spacing * _RATIO**level
         wavenumbers = np.fft.rfftfreq(size, pitch)
         share = _below(wavenumbers, pitch) if level else np.ones_like(wavenumbers)
         if coarser:
             share -= _below(wavenumbers, pitch * _RATIO)
         variances = spectrum(wavenumbers) * share[:, None] * wavenumbers[1]
-        band = _Band(variances, pitch, count, generator(*seed, level), shared, coarser)
+        band = _Band(variances, pitch, count, generator(*seed, level), shared, coarser, precision)
         coarser = Tape(band.next_chunk)
     assert coarser
     return coarser
@@ -77,6 +83,7 @@ class _Band:
         random: np.random.Generator,
         shared: SharedEddies | None,
         coarser: Tape | None,
+        precision: type[np.floating[Any]],
     ) -> None:
         self._hop = len(variances) - 1
         size = 2 * self._hop
@@ -90,14 +97,18 @@ class _Band:
             np.repeat(amplitudes / _NOISE_MODULUS, 2, axis=1).astype(np.float32), (count, size + 2)
         )
         self._window = np.sin(np.pi * (np.arange(size, dtype=np.float32) + 0.5) / size)
-        self._spacing, self._count = spacing, count
+        self._spacing, self._count, self._precision = spacing, count, precision
         self._random, self._shared, self._coarser = random, shared, coarser
         self._row = 0
         self._tails = [block[:, self._hop :].copy() for _, block in self._blocks()]
 
     def next_chunk(self) -> Floats:
         shape = (self._hop, self._count)
-        chunk = self._refined(self._coarser).reshape(shape) if self._coarser else np.zeros(shape)
+        chunk: NDArray[Any] = (
+            self._refined(self._coarser).reshape(shape)
+            if self._coarser
+            else np.zeros(shape, self._precision)
+        )
         for number, (group, block) in enumerate(self._blocks()):
             chunk[:, group] += (block[:, : self._hop] + self._tails[number]).T
             self._tails[number] = block[:, self._hop :].copy()
@@ -108,7 +119,7 @@ class _Band:
         first = self._row // _RATIO
         coarse = coarser.rows(first, first + self._hop // _RATIO + _TAPS - 1)
         neighbours = sliding_window_view(coarse, _TAPS, axis=0).swapaxes(1, 2)
-        return _refinement() @ neighbours
+        return _refinement().astype(self._precision) @ neighbours
 
     def _blocks(self) -> Iterator[tuple[slice, Floats]]:
         """The next windowed block, (turbines, rows), for one group of turbines after another."""

@@ -7,9 +7,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainValidator
 
-from windcosim.core.quantities import Duration, Fraction, Length, Speed, in_units
+from windcosim.core.quantities import Duration, Length, Speed, in_units
 from windcosim.core.units import parse_quantity
 from windcosim.documents.section import Section, Whole, as_list
+from windcosim.flow.spectra import scale_parameter
 
 DEFAULT_DIRECTION = 270.0
 HIGHEST_SPEED = 120.0
@@ -56,9 +57,18 @@ def _speeds(value: Any) -> Schedule | None:
 
 
 def _directions(value: Any) -> Schedule | None:
-    schedule = _schedule(value, "deg")
-    if any(len(row) > 1 for row in _values(schedule)):
-        raise ValueError("The farm has one direction: give a number or [[time, degrees], ...].")
+    return _schedule(value, "deg")
+
+
+def _intensities(value: Any) -> Schedule:
+    schedule = _schedule(value, "1")
+    if schedule is None or any(len(row) > 1 for row in _values(schedule)):
+        raise ValueError("The farm has one intensity: give a number or [[time, intensity], ...].")
+    for (intensity,) in _values(schedule):
+        if not 0 <= intensity <= 1:
+            raise ValueError(
+                f"An intensity lies from 0 to 1, not {intensity:g}. For per cent, write '8 %'."
+            )
     return schedule
 
 
@@ -123,11 +133,33 @@ class WindKeys(Section):
     )
     direction: Annotated[Any, _schedule_of(_directions)] = Field(
         None,
-        description="Degrees that the wind comes from, or rows `[time, degrees]`. "
+        description="Degrees that the wind comes from, in any of the forms of `speed`. "
         "By default the file's, or else 270.",
     )
-    turbulence_intensity: Fraction = Field(
-        0.0, ge=0, le=1, description="The standard deviation of point wind over its mean."
+    direction_std: Annotated[float, in_units("deg")] = Field(
+        0.0, ge=0, le=45, description="Degrees: the standard deviation of a slow, seeded wander."
+    )
+    turbulence_intensity: Annotated[Any, _schedule_of(_intensities)] = Field(
+        0.0,
+        description="The standard deviation of point wind over its mean: a number, "
+        "or rows `[time, intensity]`.",
+    )
+    shear: float = Field(
+        0.0, ge=-1, le=1, description="The exponent of the wind's power law over height."
+    )
+    reference_height: Length | None = Field(
+        None, gt=0, description="Where `speed` holds; by default the first turbine's hub."
+    )
+    air_density: Annotated[float, in_units("kg/m3")] | None = Field(
+        None,
+        ge=0.3,
+        le=2,
+        description="In kg/m³, for every turbine that has the parameter; by default its own.",
+    )
+    rotor_sampling: bool = Field(
+        True,
+        description="Give each blade its own wind. `false` gives a rotor one averaged wind, "
+        "with no tower passage or lateral wind, as `rotor_average: false` does too.",
     )
     rotor_average: bool = Field(
         True, description="Average turbulence over the rotor disc; `false` gives point wind."
@@ -145,14 +177,23 @@ class WindKeys(Section):
         (), description="Passing changes of speed at chosen turbines."
     )
 
+    @property
+    def samples_rotors(self) -> bool:
+        """`rotor_sampling`, unless point wind rules it out."""
+        return self.rotor_sampling and self.rotor_average
+
+    def kaimal_length(self, hub_height: float) -> float:
+        return self.length_scale or 8.1 * scale_parameter(hub_height)
+
     def check_turbines(self, count: int) -> None:
         """Raises ValueError if a speed or event does not fit a farm of `count` turbines."""
-        for row in _values(self.speed)[:1]:
-            if len(row) not in (1, count):
-                raise ValueError(
-                    f"wind.speed gives {len(row)} speeds at a time, but the farm has {count} "
-                    "turbines. For a speed that changes, write [[time, speed], ...]."
-                )
+        for key, schedule in (("speed", self.speed), ("direction", self.direction)):
+            for row in _values(schedule)[:1]:
+                if len(row) not in (1, count):
+                    raise ValueError(
+                        f"wind.{key} gives {len(row)} {key}s at a time, but the farm has {count} "
+                        f"turbines. For a {key} that changes, write [[time, {key}], ...]."
+                    )
         for key, events in (("steps", self.steps), ("gusts", self.gusts)):
             highest = max((number for e in events for number in e.turbines or ()), default=0)
             if highest >= count:

@@ -7,6 +7,7 @@ import numpy as np
 from windcosim.core.arrays import Floats
 from windcosim.flow.conditions import Conditions, Series
 from windcosim.flow.sites import Rotors
+from windcosim.flow.turbsim import RotorFields
 from windcosim.flow.wind_keys import DEFAULT_DIRECTION, Schedule
 from windcosim.scenario.scenario import Scenario
 
@@ -15,7 +16,13 @@ _log = logging.getLogger("windcosim.flow")
 
 def flow_conditions(scenario: Scenario, rotor_diameter: Floats, hub_height: Floats) -> Conditions:
     wind, series = scenario.wind, scenario.wind_series
-    speed = _series(wind.speed) if series is None else (series.time, series.speed)
+    sizes = list(zip(rotor_diameter.tolist(), hub_height.tolist(), strict=True))
+    fields = None
+    if files := wind.open_fields(sizes, scenario.duration):
+        fields = RotorFields(files, sizes, wind.rotor_average, wind.field_start)
+        speed = np.zeros(1), fields.mean_speed[None]
+    else:
+        speed = _series(wind.speed) if series is None else (series.time, series.speed)
     direction = _series(DEFAULT_DIRECTION if wind.direction is None else wind.direction)
     if series is not None and series.direction is not None:
         if wind.direction is None:
@@ -26,6 +33,8 @@ def flow_conditions(scenario: Scenario, rotor_diameter: Floats, hub_height: Floa
         rotors=Rotors(scenario.sites.x, scenario.sites.y, rotor_diameter, hub_height),
         speed=speed,
         direction=direction,
+        intensity=_series(wind.turbulence_intensity),
+        fields=fields,
         wind=wind,
         wake=scenario.wake,
         preview=scenario.preview,

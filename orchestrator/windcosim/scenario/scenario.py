@@ -107,7 +107,7 @@ class Scenario(ScenarioKeys):
     @cached_property
     def wind_series(self) -> WindSeries | None:
         """The wind file's contents, if there is one."""
-        if self.wind.file is None:
+        if self.wind.table is None:
             return None
         return read_wind(self.wind, self.sites.names, self.duration)
 
@@ -226,12 +226,13 @@ class Scenario(ScenarioKeys):
         yield "layout", {"layout", "turbine"}, lambda: self.sites
         yield "turbine", {"layout", "turbine"}, lambda: self.descriptors
         yield "layout", {"layout", "turbine"}, self._check_clearance
-        yield "wind.file", {"wind"}, lambda: _check_present(self.wind.file)
+        yield "wind.file", {"wind"}, lambda: _check_present(self.wind.table)
         yield (
             "wind.file",
             {"wind", "wind.file", "layout", "turbine", "duration"},
             lambda: self.wind_series,
         )
+        yield "wind.file", {"wind", "layout", "turbine", "duration"}, self._check_fields
         yield "wind", {"wind", "layout", "turbine"}, self._check_wind
         yield "wake.reach", {"wake", "turbine"}, lambda: self.wake.reach_in_metres(self._diameter)
         yield "preview", {"preview", "sample_time", "step"}, self._check_preview
@@ -242,6 +243,10 @@ class Scenario(ScenarioKeys):
 
     def _check_wind(self) -> None:
         self.wind.check_turbines(len(self.sites))
+
+    def _check_fields(self) -> None:
+        sizes = [(each.rotor_diameter, each.hub_height) for each in self.descriptors]
+        self.wind.open_fields(sizes, self.duration)
 
     def _check_preview(self) -> None:
         if self.preview:
