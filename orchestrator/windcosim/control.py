@@ -32,6 +32,8 @@ class Commands:
     """Misalignment from the wind, rad, positive anticlockwise seen from above."""
     charge_power: float | None = None
     """Power into the farm's battery, W; negative discharges it."""
+    stop: ArrayLike | None = None
+    """True feathers a turbine and keeps it stopped; false lets it start again."""
 
 
 class Scada:

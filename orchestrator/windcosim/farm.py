@@ -12,7 +12,8 @@ import numpy as np
 from windcosim.core.arrays import Floats
 from windcosim.flow import Flow
 from windcosim.scenario import Scenario
-from windcosim.turbine.model import Turbine, load_turbine
+from windcosim.turbine.model import Turbine, load_one
+from windcosim.turbine.ratings import mean_noise
 
 
 class Farm:
@@ -44,6 +45,7 @@ class Farm:
         waked_wind: Callable[[], Floats],
     ) -> None:
         self._flow, self._waked_wind, self._compiler = flow, waked_wind, scenario.compiler
+        self._wind = scenario.wind
         self.size = len(turbines)
         self.x = _read_only(scenario.sites.x)
         self.y = _read_only(scenario.sites.y)
@@ -60,7 +62,7 @@ class Farm:
         self.wind_speed = _read_only(wind_speed)
         self.wakes = flow.steady
         self.preview_times = flow.preview_times
-        self.sensor_noise = dict(scenario.sensors.noise) if scenario.sensors else {}
+        self.sensor_noise = mean_noise(scenario.sensors, turbines)
         self.sensor_delay = scenario.sensors.delay if scenario.sensors else 0.0
         self.preview = scenario.preview
         self.storage = scenario.storage
@@ -80,7 +82,7 @@ class Farm:
         """The turbine to design for at each site: `stand_in` if given, or else the site's own."""
         if stand_in is None:
             return self.turbines
-        return (load_turbine(stand_in, compiler=self._compiler),) * self.size
+        return (load_one(stand_in, self._compiler, self._wind),) * self.size
 
 
 def _read_only(values: Any) -> Floats:

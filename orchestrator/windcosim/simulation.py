@@ -45,7 +45,12 @@ class Loop:
         self._last = scenario.steps
         self._results: Results | None = None
         turbines = load_turbines(
-            scenario.descriptors, scenario.compiler, scenario.record.variables, scenario.step
+            scenario.descriptors,
+            scenario.compiler,
+            scenario.record.variables,
+            scenario.step,
+            scenario.wind,
+            estimates=bool(scenario.sensors and scenario.sensors.estimates),
         )
         with ExitStack() as resources:
             self._plant = plant = Plant(scenario, turbines, resources)
@@ -89,7 +94,7 @@ class Loop:
         plant, recorder = self._plant, self._recorder
         remaining = min(self._period, self._last - recorder.sample)
         while remaining:
-            steps = min(remaining, plant.flow.max_steps, recorder.room)
+            steps = min(remaining, plant.max_steps, recorder.room)
             rows = slice(recorder.row + 1, recorder.row + 1 + steps)
             try:
                 plant.advance(recorder.samples[rows], recorder.storage[rows])

@@ -87,30 +87,3 @@ def test_forecast_error_grows_with_lead_time():
 def test_bad_settings_are_named(keys, message):
     with pytest.raises(InputError, match=message):
         make_flow(in_line(30), TURBULENT, **keys)
-
-
-def sensors(**keys):
-    return Sensors(Scenario(duration=60, layout=in_line(2), wind={"speed": 8}, sensors=keys))
-
-
-def test_noise_falls_on_the_named_signals_only():
-    truth, names = np.ones((3, 20_000)), ("wind_speed", "power", "pitch")
-    reading = sensors(noise={"Power": "20 kW", "pitch": "0.5 deg"}).measure(truth, names)
-    assert reading.std(axis=1) == pytest.approx([0, 2e4, np.radians(0.5)], rel=0.02)
-    assert np.all(truth == 1)
-    assert np.array_equal(reading[1], sensors(noise={"power": 2e4}).measure(truth, names)[1])
-
-
-def test_direction_noise_stays_on_the_circle():
-    vane = sensors(noise={"wind_direction": 3})
-    readings = np.array([vane.measure_direction(0.0) for _ in range(3000)])
-    assert np.all((readings >= 0) & (readings < 360))
-    assert ((readings + 180) % 360).std() == pytest.approx(3, rel=0.05)
-
-
-@pytest.mark.parametrize(("delay", "periods"), [(0, 0), (2, 2), (2.1, 3)])
-def test_delay_is_rounded_up_to_whole_periods(delay, periods):
-    link = sensors(delay=delay)
-    expected = [max(time - periods, 0) for time in range(6)]
-    assert [link.measure(np.full((1, 1), t), ["power"]).item() for t in range(6)] == expected
-    assert [link.measure_direction(t) for t in range(6)] == expected

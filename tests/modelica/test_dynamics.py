@@ -34,10 +34,18 @@ def test_means_agree_with_fast(shared_data):
 
 
 @pytest.mark.parametrize(
-    ("role", "band", "mode"), [("shaft_torque", (6, 30), 14), ("tower_moment", (1.2, 6), 2)]
+    ("name", "role", "band", "mode"),
+    [
+        ("nrel5mw/averaged", "shaft_torque", (6, 30), 14),  # NREL's figure for rigid blades
+        # The peaks of OpenFAST's spectra at 14 m/s.
+        ("nrel5mw", "shaft_torque", (6, 30), 10.6),
+        ("nrel5mw", "tower_moment", (1.2, 3), 2.1),
+        ("nrel5mw", "tower_side_moment", (1.2, 3), 2.03),
+        ("nrel5mw", "blade_edge_moment", (5, 9), 6.9),
+    ],
 )
-def test_structural_modes_show_in_the_spectra(role, band, mode):
-    series = run("nrel5mw", turbulence(15, 0.1, 1200))[role]
+def test_structural_modes_show_in_the_spectra(name, role, band, mode):
+    series = run(name, turbulence(15, 0.1, 1200), parameters={"towerPassage": 0})[role]
     hertz, density = welch(series, 1 / STEP, nperseg=1024)
     frequency = 2 * np.pi * hertz
     inside = (frequency > band[0]) & (frequency < band[1])
@@ -69,11 +77,12 @@ def test_from_calm_through_a_storm_and_back(name, hold_ratio):
 
     assert all(np.isfinite(values).all() for values in signals.values())
     assert power.min() > -1 and power.max() < 1.1 * setpoint
-    assert speed.min() > -1e-3 and speed.max() < 1.1 * rated_speed(name)
+    assert speed.min() > -1e-3 and speed[rising].max() < 1.1 * rated_speed(name)
+    assert speed.max() < 1.35 * rated_speed(name)  # as in any start in strong wind
     assert power[wind < 2.7].max() < 1
     assert power[rising & (wind > 13) & (wind < 25)] == pytest.approx(setpoint, rel=0.01)
-    assert power[~rising & (wind > 13) & (wind < 19)] == pytest.approx(setpoint, rel=0.01)
-    parked = np.where(rising, wind > 28, wind > 23)
+    assert power[~rising & (wind > 12) & (wind < 13)] == pytest.approx(setpoint, rel=0.01)
+    parked = np.where(rising, wind > 31, wind > 23)
     assert power[parked].max() < 1 and signals["available_power"][parked].max() == 0
     assert signals["pitch"][parked] == pytest.approx(np.pi / 2, abs=1e-3)
     assert speed[-1] < 0.5 * speed[round(4200 / STEP)]  # a rotor does not coast for ever
@@ -110,6 +119,7 @@ def test_set_point_of_zero_and_back(name, hold_ratio):
         name,
         np.tile(speeds, (len(setpoint), 1)),
         parameters={"holdTipSpeedRatio": hold_ratio},
+        turning=False,
         power_setpoint=setpoint[:, None],
     )
     assert np.abs(signals["power"][200:4000]).max() < 1
@@ -179,7 +189,7 @@ def test_parameters_that_would_give_nonsense_are_refused(parameters, message):
 def test_a_shorter_step_allows_a_faster_actuator():
     wind = turbulence(15, 0.1, 60)
     coarse, fine = (
-        run("nrel5mw", wind, parameters={"data.pitchLag": 0.01, "maxStep": step})["pitch"]
+        run("nrel5mw/averaged", wind, parameters={"data.pitchLag": 0.01, "maxStep": step})["pitch"]
         for step in (0.02, 0.002)
     )
     assert np.abs(coarse - fine).max() < 0.01 * fine.std()

@@ -62,6 +62,7 @@ def test_starts_trimmed_in_every_region(name, hold_ratio, share):
     signals = run(
         name,
         np.tile(WINDS, (300, 1)),
+        turning=False,
         parameters={"holdTipSpeedRatio": hold_ratio},
         power_setpoint=setpoint,
         yaw_setpoint=0.2,
@@ -81,6 +82,7 @@ def test_starts_trimmed_from_random_inputs(name, hold_ratio):
     signals = run(
         name,
         np.tile(wind, (200, 1)),
+        turning=False,
         parameters={"holdTipSpeedRatio": hold_ratio},
         power_setpoint=setpoint,
         yaw_setpoint=yaw,
@@ -122,7 +124,7 @@ def test_the_two_derating_laws_move_thrust_in_opposite_directions():
 
 @pytest.mark.parametrize("name", CONTROLLED)
 def test_loads_balance_at_an_operating_point(name):
-    kind = turbine(name)
+    kind = turbine(f"{name}/averaged")
     wind = np.array([4, 8, 11, 16, 24.0])
     point = kind.steady(wind, yaw_setpoint=0.3, outputs=["aerodynamic_torque"])
     pressure_force = 0.5 * 1.225 * np.pi * kind.rotor_diameter**2 / 4 * wind**2

@@ -6,29 +6,40 @@ import numpy as np
 
 from windcosim import load_turbine
 from windcosim.fmi import Fleet, with_variables
+from windcosim.scenario import load_descriptor
 from windcosim.turbine.steady import default_command
 
 STEP = 0.1
-turbine = cache(load_turbine)
 
 
-def run(name, wind, *, step=STEP, parameters=None, outputs=(), **commands):
+@cache
+def turbine(name):
+    """A shipped turbine. With "/averaged" after its name, it is the one without blades."""
+    descriptor = load_descriptor(name.removesuffix("/averaged"))
+    if name.endswith("/averaged"):
+        return load_turbine(descriptor.model_copy(update={"model": descriptor.averaged_model}))
+    return load_turbine(descriptor)
+
+
+def run(name, wind, *, step=STEP, parameters=None, turning=True, outputs=(), **commands):
     """Every signal, shaped like `wind`: (samples,), or (samples, runs) for several at once.
 
-    A command is a number, or an array that broadcasts against `wind`.
+    A command is a number, or an array that broadcasts against `wind`. Without `turning`,
+    the signals are their means over a revolution.
     """
     winds = np.asarray(wind, float).reshape(len(wind), -1)
     count = winds.shape[1]
     kind = turbine(name)
     schedule = {
         role: np.broadcast_to(commands.get(role, default_command(kind, role)), np.shape(wind))
-        for role in kind.commands
+        for role in (*kind.commands, *kind.fmu.switches)
     }
     schedule = {role: values.reshape(winds.shape) for role, values in schedule.items()}
     changes = np.any([np.diff(values, axis=0).any(axis=1) for values in schedule.values()], axis=0)
     starts = sorted({1, *(np.flatnonzero(changes) + 1)})
+    parameters = (parameters or {}) | ({} if turning else {"turning": 0})
     fmus = with_variables([kind.fmu], outputs) * count
-    with Fleet(fmus, step, parameters=[parameters or {}] * count) as fleet:
+    with Fleet(fmus, step, parameters=[parameters] * count) as fleet:
         rows = np.empty((len(winds), len(fleet.signals), count))
         rows[:, 0] = winds
         for first, end in zip([0, *starts], [*starts, len(winds)], strict=True):

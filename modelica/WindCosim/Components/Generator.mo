@@ -13,18 +13,20 @@ model Generator "Generator and converter: a torque source with a lag and limits"
     annotation (Placement(transformation(extent={{100,-70},{120,-50}})));
   Interfaces.Shaft shaft "Fast shaft" annotation (Placement(transformation(extent={{-110,-10},{-90,10}})));
 
-  Units.Torque torque(nominal=1e4) "Air-gap torque, which brakes the shaft";
+  input Units.Ratio connected = 1 "0 while the breaker is open";
+
+  Units.Torque torque(nominal=1e4) "Air-gap torque, which brakes the shaft while the breaker is closed";
   Units.Power power "Electrical power";
 protected
   Units.Torque target "The reference within its limits";
 initial equation
   torque = target;
 equation
-  target = Functions.clamp(reference, 0, maxTorque*Functions.clamp(speed/fullTorqueSpeed, 0, 1));
+  target = Functions.clamp(reference, 0, connected*maxTorque*Functions.clamp(speed/fullTorqueSpeed, 0, 1));
   der(torque) = Functions.clamp((target - torque)/lag, -maxTorqueRate, maxTorqueRate);
   speed = shaft.speed;
-  shaft.torque = torque;
-  power = efficiency*torque*speed;
+  shaft.torque = connected*torque;
+  power = efficiency*shaft.torque*speed;
   annotation (Icon(graphics={
     Ellipse(extent={{-90,90},{90,-90}}, fillColor={255,255,255}, fillPattern=FillPattern.Solid),
     Text(extent={{-60,50},{60,-50}}, textString="G"),

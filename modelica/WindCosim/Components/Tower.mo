@@ -1,15 +1,16 @@
 within WindCosim.Components;
-model Tower "First fore-aft bending mode, starting at rest under its load"
+model Tower "First bending mode in one direction, starting at rest under its load"
   parameter Units.Length height "Lever arm of the thrust about the base";
   parameter Units.Stiffness stiffness "Force at the top per deflection";
   parameter Units.AngularVelocity frequency "Natural frequency";
   parameter Units.Ratio dampingRatio "Structural damping alone: the rotor adds the aerodynamic part";
 
   Interfaces.Mount top "Nacelle" annotation (Placement(transformation(extent={{-10,90},{10,110}})));
+  Interfaces.RealOutput moment(unit="N.m") "Elastic bending moment at the base"
+    annotation (Placement(transformation(extent={{100,-90},{120,-70}})));
 
   Units.Length deflection "Of the top, positive downwind";
   Units.Velocity velocity "Of the top";
-  Units.Torque moment "Elastic bending moment at the base";
 initial equation
   deflection = top.force/stiffness;
   velocity = 0;

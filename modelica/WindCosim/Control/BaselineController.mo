@@ -3,6 +3,7 @@ block BaselineController "NREL baseline torque law and pitch loop, derated to a 
   parameter Data.Turbine data "Turbine constants";
   constant Real torqueTable[:, :] "Rotor torque coefficient";
   parameter Boolean holdTipSpeedRatio = false "Derate at the optimal tip-speed ratio, not at rated speed";
+  parameter Units.Velocity initialMeanWind = 0 "For the supervisor";
 
   Interfaces.RealInput powerSetpoint(unit="W") "Electrical power asked for"
     annotation (Placement(transformation(extent={{-140,60},{-100,100}})));
@@ -21,7 +22,10 @@ block BaselineController "NREL baseline torque law and pitch loop, derated to a 
   Interfaces.RealOutput pitchReference(unit="rad") "To the pitch actuator"
     annotation (Placement(transformation(extent={{100,-70},{120,-50}})));
 
-  Supervisor supervisor(data=data, torqueTable=torqueTable)
+  input Units.Ratio stop = 0 "1 parks the turbine";
+  input Units.Ratio trip = 0 "1 does so as fast as it can be done";
+
+  Supervisor supervisor(data=data, torqueTable=torqueTable, initialMeanWind=initialMeanWind, stop=stop, trip=trip)
     annotation (Placement(transformation(extent={{-20,0},{20,40}})));
 
   Units.AngularVelocity filteredSpeed "Generator speed, low-pass filtered";
@@ -34,6 +38,8 @@ protected
   Units.Velocity meanWind "Effective wind, low-pass filtered";
   Units.AngularVelocity overspeed "Error of the pitch loop";
   Units.Ratio schedule "Lowers the gains as pitch makes the rotor more sensitive";
+  Units.Ratio sumSchedule "The schedule where it acts on the whole integral, or else 1";
+  Units.Angle accumulated "The integral before that";
 initial equation
   meanWind = wind;
   filteredSpeed = Functions.trimSpeed(data, torqueTable, wind, power, speedReference, supervisor.leastPitch);
@@ -54,12 +60,15 @@ equation
   torqueReference = Functions.torqueDemand(data, filteredSpeed, pitch, power);
 
   speedReference = if holdTipSpeedRatio then Functions.speedReference(data, torqueTable, meanWind, power)
-    else data.ratedGeneratorSpeed;
+    else Functions.deratedSpeed(data, meanWind, power);
   overspeed = filteredSpeed - speedReference;
   schedule = data.gainHalvingPitch/(data.gainHalvingPitch + max(pitch, data.scheduleStartPitch));
-  der(integral) = Components.Functions.clamp(data.pitchKi*schedule*overspeed,
-    (supervisor.leastPitch - integral)/windupTime, (data.maxPitch - integral)/windupTime);
-  pitchReference = max(supervisor.leastPitch,
+  sumSchedule = if data.scheduleWholeIntegral then schedule else 1;
+  integral = sumSchedule*accumulated;
+  der(accumulated) = Components.Functions.clamp(
+    data.pitchKi*(if data.scheduleWholeIntegral then 1 else schedule)*overspeed,
+    (supervisor.leastPitch/sumSchedule - accumulated)/windupTime, (data.maxPitch/sumSchedule - accumulated)/windupTime);
+  pitchReference = max(max(supervisor.leastPitch, trip*data.maxPitch),
     integral + max(data.pitchKp*schedule + data.pitchKpOffset, 0)*overspeed);
   annotation (Icon(graphics={
     Rectangle(extent={{-100,100},{100,-100}}, lineColor={0,0,127}, fillColor={255,255,255}, fillPattern=FillPattern.Solid),

@@ -1,7 +1,8 @@
 within WindCosim.Control;
-block Supervisor "Cut-in, storm shutdown and restart, on the mean wind; reports the available power"
+block Supervisor "Cut-in, storm shutdown, stops and restart; reports the available power"
   parameter Data.Turbine data "Turbine constants";
   constant Real torqueTable[:, :] "Rotor torque coefficient";
+  parameter Units.Velocity initialMeanWind = 0 "If positive, the long means start here, not at the first wind";
 
   Interfaces.RealInput windSpeed(unit="m/s") "Wind at the rotor"
     annotation (Placement(transformation(extent={{-140,40},{-100,80}})));
@@ -14,26 +15,40 @@ block Supervisor "Cut-in, storm shutdown and restart, on the mean wind; reports 
   Interfaces.RealOutput leastPitch(unit="rad") "Fine pitch in operation; more while idle or parked"
     annotation (Placement(transformation(extent={{100,-70},{120,-50}})));
 
+  input Units.Ratio stop = 0 "1 parks the turbine";
+  input Units.Ratio trip = 0 "1 does so as fast as it can be done";
+
+  PitchRamp ramp(data=data, target=target, trip=trip)
+    annotation (Placement(transformation(extent={{-10,-70},{10,-50}})));
   Units.Velocity meanWind "Low-pass filtered wind";
+  Units.Velocity minuteWind "Likewise, over a minute";
+  Units.Velocity longWind "Likewise, over data.stormAveragingTime";
+  Units.Ratio readiness "The share of the wind's power that the turbine is ready to give";
 protected
-  constant Units.Time settling = 0.5 "Rounds the ends of the pitch ramps";
   constant Units.Angle stopping = 0.1*Units.degree "This far above fine pitch, a stop has begun";
+  Units.Velocity stormWind "The highest of the three means, each over its allowance";
   Units.Angle target "Where the least pitch is heading";
 initial equation
   meanWind = windSpeed;
-  leastPitch = Functions.restingPitch(data, windSpeed, data.cutOutWindSpeed);
+  longWind = if initialMeanWind > 0 then initialMeanWind else windSpeed;
+  minuteWind = longWind;
+  ramp.pitch = if noEvent(max(stop, trip) > 0.5) then data.maxPitch
+    else Functions.restingPitch(data, longWind, data.cutOutWindSpeed);
 equation
   der(meanWind) = (windSpeed - meanWind)/data.windAveragingTime;
+  der(minuteWind) = (windSpeed - minuteWind)*(1/60);
+  der(longWind) = (windSpeed - longWind)/data.stormAveragingTime;
+  stormWind = max(longWind, max(minuteWind/data.minuteStormRatio, meanWind/data.gustStormRatio));
   powerLimit = if noEvent(meanWind < data.cutInWindSpeed) then 0 else data.ratedPower;
 
   // A stop lowers the storm's threshold, which gives hysteresis without a discrete state.
-  target = Functions.restingPitch(data, meanWind,
-    if noEvent(leastPitch > data.minPitch + stopping) then data.restartWindSpeed else data.cutOutWindSpeed);
-  der(leastPitch) = Components.Functions.clamp((target - leastPitch)/settling, -data.startPitchRate, data.stopPitchRate);
+  target = if noEvent(max(stop, trip) > 0.5
+    or stormWind > (if leastPitch > data.minPitch + stopping then data.restartWindSpeed else data.cutOutWindSpeed))
+    then data.maxPitch else if noEvent(meanWind < data.cutInWindSpeed) then data.idlePitch else data.minPitch;
+  leastPitch = ramp.pitch;
 
-  // Power fades out and in along the ramps, and is gone at the idling pitch.
-  availablePower = max((data.idlePitch - leastPitch)/(data.idlePitch - data.minPitch), 0)
-    *min(Functions.availablePower(data, torqueTable, max(effectiveWind, Units.calm)), powerLimit);
+  readiness = if noEvent(max(stop, trip) > 0.5 or meanWind < data.cutInWindSpeed) then 0 else ramp.readiness;
+  availablePower = readiness*Functions.availablePower(data, torqueTable, max(effectiveWind, Units.calm));
   annotation (Icon(graphics={
     Rectangle(extent={{-100,100},{100,-100}}, lineColor={0,0,127}, fillColor={255,255,255}, fillPattern=FillPattern.Solid),
     Line(points={{-80,-60},{-60,-60},{-36,-40},{-10,50},{60,50},{60,-60},{80,-60}}, color={0,0,127}),

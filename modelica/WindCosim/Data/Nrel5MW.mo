@@ -11,8 +11,12 @@ record Nrel5MW "NREL 5 MW reference turbine on land, with its baseline controlle
     gearRatio=97,
     shaftStiffness=8.67637e8,
     shaftDamping=6.215e6,
-    towerStiffness=2.7933e6,
-    towerFrequency=2,
+    flapFrequency=4.2,
+    edgeFrequency=6.85,
+    towerStiffness=1.8e6,
+    towerFrequency=2.04,
+    towerDampingRatio=0.0036,
+    overhangMoment=-1.42e6,
     generatorEfficiency=0.944,
     maxGeneratorTorque=47402.91,
     maxTorqueRate=15000,
@@ -24,10 +28,11 @@ record Nrel5MW "NREL 5 MW reference turbine on land, with its baseline controlle
     speedFilterFrequency=1.570796,
     pitchKp=0.01882681,
     pitchKi=0.008068634,
-    gainHalvingPitch=0.1099965);
+    gainHalvingPitch=0.1099965,
+    scheduleWholeIntegral=true);
   annotation (Documentation(info="<html>
 <p>Figures of Jonkman, Butterfield, Musial and Scott (NREL/TP-500-38060, 2009), as in FAST's input
-files and baseline controller. The tower mode and the actuator lags are those of Madjidian's thesis
-(Lund University, 2014).</p>
+files and baseline controller. The actuator lags are those of Madjidian's thesis
+(Lund University, 2014). The tower's stiffness and frequency are calibrated on OpenFAST.</p>
 </html>"));
 end Nrel5MW;

@@ -14,6 +14,21 @@ record Turbine "The constants of a pitch-regulated, variable-speed turbine and i
   parameter Units.Velocity cutOutWindSpeed = 25 "The blades feather above this mean wind";
   parameter Units.Velocity restartWindSpeed = 0.92*cutOutWindSpeed "Mean wind that ends a storm";
 
+  // Blades. The defaults scale those of the NREL 5 MW
+  parameter Units.Inertia bladeInertia = 0.304*rotorInertia "Of one blade, about its root";
+  parameter Units.MassMoment bladeMassMoment = 1.94*bladeInertia/rotorRadius "First moment of that blade's mass";
+  parameter Units.Ratio sprungShare = 0.75 "Of the blade's inertia, the part that its first modes move";
+  parameter Units.AngularVelocity flapFrequency = 3.3*ratedRotorSpeed "First flapwise mode, standing still";
+  parameter Units.AngularVelocity edgeFrequency = 5.4*ratedRotorSpeed "First edgewise mode";
+  parameter Units.Ratio bladeDampingRatio = 0.01 "Of those modes, without the air's damping";
+  parameter Units.Length bladeLever = 0.68*rotorRadius "Radius at which a blade's force acts";
+  parameter Units.Area bladeLiftSlope = 10.5*rotorRadius*rotorRadius/(optimalTipSpeedRatio*optimalTipSpeedRatio)
+    "Blade area times its lift per radian, as if all of it were at bladeLever";
+  parameter Units.Length drivingLever = 0.5*rotorRadius "Radius at which its force along its path acts";
+  parameter Units.Angle precone = 0.04363323129985824 "Of the blades, upwind";
+  parameter Units.Angle shaftTilt = 0.08726646259971647 "Raises the rotor's nose";
+  parameter Units.Ratio inflowLag = 1.5 "The induced wind lags by the time that this many radii of air take to pass";
+
   // Drivetrain
   parameter Units.Inertia rotorInertia "Blades and hub";
   parameter Units.Inertia generatorInertia "Generator, about the fast shaft";
@@ -25,6 +40,14 @@ record Turbine "The constants of a pitch-regulated, variable-speed turbine and i
   parameter Units.Stiffness towerStiffness "Force at the top per deflection";
   parameter Units.AngularVelocity towerFrequency "First fore-aft mode";
   parameter Units.Ratio towerDampingRatio = 0.01 "Structural damping alone";
+  parameter Units.AngularVelocity towerSideFrequency = towerFrequency "First side-to-side mode";
+  parameter Units.Ratio towerSideDampingRatio = 0.002 "Structural damping alone";
+  parameter Units.Ratio towerTopSlope = 1.7 "Of those modes' shape at the top, over the mean slope";
+  parameter Units.Torque overhangMoment = 0 "Of the weight of rotor and nacelle about the tower's axis, downwind";
+  parameter Units.Length towerRadius = 0.035*rotorRadius "At the height where the blades' force passes it";
+  parameter Units.Length towerClearance = 0.14*rotorRadius "From the tower's axis to a passing blade, at that height";
+  parameter Real towerDrag(unit="m3") = 0.82*towerRadius*hubHeight*hubHeight
+    "Base moment of the wind on the tower itself, per dynamic pressure at the hub";
 
   // Actuators
   parameter Units.Ratio generatorEfficiency "Electrical over mechanical power";
@@ -38,6 +61,13 @@ record Turbine "The constants of a pitch-regulated, variable-speed turbine and i
   parameter Units.Time yawLag = 1 "Time constant of the yaw drive's final approach";
   parameter Units.Angle maxYaw = 1.0471975511965976 "Largest misalignment to either side";
   parameter Units.AngularVelocity maxYawRate = 0.0087 "Speed of the yaw drive";
+
+  // Yaw controller
+  parameter Units.Time vaneAveragingTime = 30 "Time constant of the vane's mean";
+  parameter Units.Angle yawDeadBand = 0.08726646259971647 "The nacelle turns once that mean is this far off";
+
+  // Wind estimator
+  parameter Units.AngularVelocity estimatorBandwidth = 2 "Of the observer of the rotor's torque";
 
   // Torque law, over generator speed
   parameter Units.AngularVelocity torqueStartSpeed "Torque starts here (region 1.5)";
@@ -54,9 +84,13 @@ record Turbine "The constants of a pitch-regulated, variable-speed turbine and i
   parameter Units.Ratio pitchKi "Scheduled integral gain at zero pitch";
   parameter Units.Angle gainHalvingPitch "The gains are scheduled by 1/(1 + pitch/gainHalvingPitch)";
   parameter Units.Angle scheduleStartPitch = 0 "Below this pitch the gains are held";
+  parameter Boolean scheduleWholeIntegral = false "As NREL's baseline does; otherwise its rate, as ROSCO does";
 
   // Supervision
   parameter Units.Time windAveragingTime = 10 "Time constant of the controller's mean wind";
+  parameter Units.Time stormAveragingTime = 300 "Time constant of the mean that cut-out is judged on: about ten minutes' worth";
+  parameter Units.Ratio minuteStormRatio = 1.12 "A mean with a time constant of a minute may pass cut-out by this factor";
+  parameter Units.Ratio gustStormRatio = 1.3 "The mean over windAveragingTime may pass it by this one";
   parameter Units.Angle idlePitch = 0.5235987755982988 "Pitch below cut-in, from which the rotor starts well";
   parameter Units.AngularVelocity stopPitchRate = 0.05 "Of the ramp that stops the turbine";
   parameter Units.AngularVelocity startPitchRate = 0.025 "Of the ramp that starts it";

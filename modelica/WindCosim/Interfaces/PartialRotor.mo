@@ -26,7 +26,7 @@ protected
   Units.Ratio alignment "cos(yaw)^(yawLossExponent/3), as a parabola";
   Units.Force discForce "Dynamic pressure times the swept area";
 equation
-  alignment = 1 - yawLossExponent/6*yaw*yaw;
+  alignment = max(1 - yawLossExponent/6*yaw*yaw, 0);
   effectiveWind = alignment*windSpeed;
   relativeWind = max(effectiveWind - nacelle.velocity, Units.calm);
   tipSpeedRatio = radius*hub.speed/relativeWind;

@@ -3,18 +3,23 @@ model Nrel5MW "NREL 5 MW turbine under its baseline controller, following a powe
   extends Plant(
     redeclare parameter Data.Nrel5MW data,
     redeclare Components.Drivetrain drivetrain(
-      rotorInertia=data.rotorInertia,
+      rotorInertia=hubInertia,
       generatorInertia=data.generatorInertia,
       gearRatio=data.gearRatio,
       stiffness=data.shaftStiffness,
       damping=data.shaftDamping),
+    hasBlades=true,
+    generator(connected=1 - trip),
     torqueTable=Data.Tables.Nrel5MW.torque,
     thrustTable=Data.Tables.Nrel5MW.thrust);
+  extends Interfaces.Operation;
   parameter Boolean holdTipSpeedRatio = false "Derate at the optimal tip-speed ratio, not at rated speed";
+  parameter Units.Velocity initialMeanWind = 0 "If positive, storms are judged from this mean on, not from the first wind";
 
   Interfaces.RealInput power_setpoint(unit="W", start=5e6) "Electrical power asked for"
     annotation (Placement(transformation(extent={{-120,-34},{-100,-14}})));
-  Control.BaselineController controller(data=data, torqueTable=torqueTable, holdTipSpeedRatio=holdTipSpeedRatio)
+  Control.BaselineController controller(data=data, torqueTable=torqueTable, holdTipSpeedRatio=holdTipSpeedRatio,
+    initialMeanWind=initialMeanWind, stop=stop, trip=trip)
     annotation (Placement(transformation(extent={{-20,-60},{20,-20}})));
 initial equation
   drivetrain.rotorSpeed = controller.filteredSpeed/data.gearRatio;
@@ -36,4 +41,8 @@ equation
     annotation (Line(points={{22,-52},{30,-52},{30,-80},{-88,-80},{-88,50},{-82,50}}, color={0,0,127}));
   connect(controller.availablePower, available_power)
     annotation (Line(points={{22,-40},{90,-40},{90,77},{105,77}}, color={0,0,127}));
+
+  running = if noEvent(controller.supervisor.readiness > 0) then 1 else 0;
+  estimated_available_power = controller.supervisor.readiness
+    *Control.Functions.availablePower(data, torqueTable, max(estimator.wind, Units.calm));
 end Nrel5MW;

@@ -2,7 +2,27 @@
 
 import math
 
-HEADLINE = ("energy", "tracking_rmse", "shaft_std", "tower_std", "shaft_del", "tower_del")
+HEADLINE = (
+    "energy",
+    "tracking_rmse",
+    "shaft_std",
+    "tower_std",
+    "shaft_del",
+    "tower_del",
+    "tower_side_del",
+    "blade_flap_del",
+    "blade_edge_del",
+    "pitch_travel",
+    "yaw_travel",
+)
+LOADS = {
+    "shaft": "Shaft",
+    "tower": "Tower",
+    "tower_side": "Tower, sideways",
+    "blade_flap": "Blade flap",
+    "blade_edge": "Blade edge",
+}
+"""Each has the metrics PART_std and PART_del. Its first word names its Wöhler exponent."""
 
 SIGNALS = {
     "wind_speed": ("Wind", 1.0, "m/s"),
@@ -14,6 +34,12 @@ SIGNALS = {
     "yaw": ("Yaw", math.pi / 180, "deg"),
     "shaft_torque": ("Shaft torque", 1e6, "MN·m"),
     "tower_moment": ("Tower moment", 1e6, "MN·m"),
+    "tower_side_moment": ("Tower, sideways", 1e6, "MN·m"),
+    "blade_flap_moment": ("Blade flap", 1e6, "MN·m"),
+    "blade_edge_moment": ("Blade edge", 1e6, "MN·m"),
+    "tilt_moment": ("Tilt moment", 1e6, "MN·m"),
+    "yaw_moment": ("Yaw moment", 1e6, "MN·m"),
+    "nacelle_heading": ("Heading", 1.0, "deg"),
 }
 """The signals that plots show: label, what to divide SI values by, and the unit that gives."""
 
@@ -23,8 +49,12 @@ _TITLES = {
     "tower_std": "Tower, std. deviation",
     "shaft_del": "Shaft fatigue, DEL",
     "tower_del": "Tower fatigue, DEL",
+    "tower_side_del": "Tower sideways, DEL",
+    "blade_flap_del": "Blade flap, DEL",
+    "blade_edge_del": "Blade edge, DEL",
 }
 _MEGAWATT_HOURS = (3.6e9, "MWh")
+_DEGREES = (math.pi / 180, "deg")
 _MEGAWATTS = (1e6, "MW")
 _KILONEWTON_METRES = (1e3, "kN·m")
 
@@ -39,11 +69,9 @@ _SCALES = {
     "ramp_max": (1e6 / 60, "MW/min"),
     "ramp_violation": (0.01, "%"),
     "fatigue": (1e6, "MN"),
-    "shaft_std": _KILONEWTON_METRES,
-    "shaft_del": _KILONEWTON_METRES,
-    "tower_std": _KILONEWTON_METRES,
-    "tower_del": _KILONEWTON_METRES,
-}
+    "pitch_travel": _DEGREES,
+    "yaw_travel": _DEGREES,
+} | {f"{part}_{kind}": _KILONEWTON_METRES for part in LOADS for kind in ("std", "del")}
 
 
 def scale(metric: str) -> tuple[float, str]:

@@ -16,6 +16,7 @@ COMMANDS = {
     "tip_speed_ratio_setpoint": "1",
     "yaw_setpoint": "rad",
 }
+SWITCHES = {"stop": "1", "trip": "1"}
 OUTPUTS = {
     "power": "W",
     "available_power": "W",
@@ -28,8 +29,24 @@ OUTPUTS = {
     "thrust_coefficient": "1",
     "tower_moment": "N.m",
     "yaw": "rad",
+    "nacelle_heading": "deg",
+    "running": "1",
+    "blade_flap_moment": "N.m",
+    "blade_edge_moment": "N.m",
+    "tower_side_moment": "N.m",
+    "tilt_moment": "N.m",
+    "yaw_moment": "N.m",
 }
+ESTIMATES = {"estimated_wind_speed": "m/s", "estimated_available_power": "W"}
+"""What a turbine works out for itself. They are read only for sensors, or when recorded."""
 STORAGE_COMMANDS = {"charge_setpoint": "W"}
 STORAGE_OUTPUTS = {"charge_power": "W", "stored_energy": "J"}
 
-UNITS = {"wind_speed": "m/s"} | COMMANDS | OUTPUTS | STORAGE_COMMANDS | STORAGE_OUTPUTS
+TURBINE = {"wind_speed": "m/s"} | INFLOW | COMMANDS | SWITCHES | OUTPUTS | ESTIMATES
+UNITS = TURBINE | STORAGE_COMMANDS | STORAGE_OUTPUTS
+
+NAMED_IN_DESCRIPTOR = frozenset(
+    {*INFLOW, *SWITCHES, *ESTIMATES, "nacelle_heading", "running", "tilt_moment", "yaw_moment"}
+    | {"blade_flap_moment", "blade_edge_moment", "tower_side_moment"}
+)
+"""Another tool's FMU may mean something else by these names, so only its descriptor binds them."""

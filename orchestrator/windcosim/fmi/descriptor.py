@@ -15,7 +15,7 @@ ParameterValue = bool | int | float | str
 
 _RATINGS = ("rotor_diameter", "hub_height", "rated_power")
 _ROLES = {
-    "turbine": ("wind_speed", *roles.COMMANDS, *roles.OUTPUTS),
+    "turbine": tuple(roles.TURBINE),
     "storage": (*roles.STORAGE_COMMANDS, *roles.STORAGE_OUTPUTS),
 }
 
@@ -57,6 +57,11 @@ class Descriptor(Section):
     kind: Literal["turbine", "storage"] = Field("turbine", description="What the FMU models.")
     fmu: FilePath | None = Field(None, description="An FMU of FMI 2.0 or 3.0.")
     model: str | None = Field(None, description="A Modelica class to compile, in place of `fmu`.")
+    averaged_model: str | None = Field(
+        None,
+        description="A faster Modelica class without blades, which takes the place of `model` "
+        "when `wind.rotor_sampling` is false.",
+    )
     sources: _Sources = Field((), description="The Modelica files or packages that hold `model`.")
     rotor_diameter: Length = Field(0.0, ge=0, description="Required for a turbine.")
     hub_height: Length = Field(0.0, ge=0, description="Required for a turbine.")
@@ -127,8 +132,8 @@ class Descriptor(Section):
     def _check_whole(self) -> Self:
         if (self.fmu is None) == (self.model is None):
             raise ValueError("Give either `fmu` (a file) or `model` (a Modelica class).")
-        if self.sources and self.model is None:
-            raise ValueError("`sources` go with `model`, not with `fmu`.")
+        if (self.sources or self.averaged_model) and self.model is None:
+            raise ValueError("`sources` and `averaged_model` go with `model`, not with `fmu`.")
         if self.kind == "turbine" and (lacks := [k for k in _RATINGS if not getattr(self, k)]):
             raise ValueError(f"A turbine needs a positive {' and '.join(lacks)}.")
         if strangers := [role for role in self.signals if role not in _ROLES[self.kind]]:

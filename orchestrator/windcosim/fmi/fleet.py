@@ -21,7 +21,7 @@ from windcosim.fmi.start_up import StartUp
 from windcosim.host.native import usable_cores
 
 _MOST_TICKS = 1_000_000
-_ALWAYS = ("available_power", "thrust_coefficient")
+_ALWAYS = ("available_power", "thrust_coefficient", "running")
 
 
 class Fleet:
@@ -30,7 +30,8 @@ class Fleet:
     A sample is (signals, turbines) in SI, with the wind in row 0 and NaN where a turbine lacks
     an output. `parameters` gives each turbine its own values. `reference` steps through FMPy and
     not the kernel. `probing` marks a fleet that is only started, to find operating points;
-    `sites` are the numbers of the farm's turbines that its instances stand for, if any.
+    `sites` are the numbers of the farm's turbines that its instances stand for, if any. `inflow`
+    names the inputs besides the wind that change with every sample.
     """
 
     def __init__(
@@ -43,14 +44,20 @@ class Fleet:
         reference: bool = False,
         probing: bool = False,
         sites: Sequence[int] | None = None,
+        inflow: Sequence[str] = (),
     ) -> None:
         columns: dict[FmuType, list[int]] = {}
         for column, fmu in enumerate(types):
             columns.setdefault(fmu, []).append(column)
         self.signals = _signals(columns)
-        taken = _in_role_order(role for fmu in columns for role in fmu.commands)
-        self._commands = np.full((len(taken), len(types)), np.nan)
-        self.commands: dict[str, Floats] = dict(zip(taken, self._commands, strict=True))
+        taken = _in_role_order(role for fmu in columns for role in (*fmu.commands, *fmu.switches))
+        self._commands = np.full((len(inflow) + len(taken), len(types)), np.nan)
+        self._input_rows = {role: row for row, role in enumerate([*inflow, *taken])}
+        self.first_inflow = self._commands[: len(inflow)]
+        """(inflow, turbines), written in place by the caller before the start."""
+        self.commands: dict[str, Floats] = dict(
+            zip(taken, self._commands[len(inflow) :], strict=True)
+        )
         """Written in place by the caller, and held. NaN leaves an input as it is."""
         self._step, self._reference, self._probing = step, reference, probing
         self._shape = (len(self.signals), len(types))
@@ -99,8 +106,11 @@ class Fleet:
             raise
         sample[1:] = own[1:]
 
-    def advance(self, samples: Floats) -> None:
-        """Steps through C-contiguous (steps, signals, turbines), filling all but the wind."""
+    def advance(self, samples: Floats, inflow: Floats | None = None) -> None:
+        """Steps through C-contiguous (steps, signals, turbines), filling all but the wind.
+
+        `inflow` is (steps, inflow, turbines). Without it, the first one holds.
+        """
         if self._runner is None:
             raise RunError("The fleet is not running: it failed, was closed, or never started.")
         if (
@@ -109,12 +119,16 @@ class Fleet:
             or not samples.flags.carray
         ):
             raise ValueError(f"Expected C-contiguous float64 samples of the shape {self._shape}.")
+        if inflow is not None:
+            inflow = np.ascontiguousarray(inflow, np.float64)
+            if inflow.shape != (len(samples), *self.first_inflow.shape):
+                raise ValueError(f"Expected an inflow of the shape {self.first_inflow.shape}.")
         if not len(samples):
             return
         if self._gaps:
             samples[self._gaps] = np.nan
         try:
-            self._runner.advance(samples)
+            self._runner.advance(samples, inflow)
         except FmuError:
             self.close()
             raise
@@ -128,7 +142,7 @@ class Fleet:
         self, fmu: FmuType, columns: list[int], overrides: list[Mapping[str, object]]
     ) -> Assignment:
         find_base_step(fmu, self._step, dict(overrides[0]), reference=self._reference)
-        rows = {"wind_speed": WIND} | {role: row for row, role in enumerate(self.commands)}
+        rows = {"wind_speed": WIND} | self._input_rows
         spec = fmu.spec()._replace(
             inputs=tuple(
                 fmu.ports[r]._replace(row=row) for r, row in rows.items() if r in fmu.ports

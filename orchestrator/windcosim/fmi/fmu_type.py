@@ -57,11 +57,16 @@ class FmuType:
         except InputError as error:
             raise InputError(f"{self.path} does not fit its descriptor. {error}") from error
         inputs = ports.INPUT_ROLES[descriptor.kind]
-        self.commands = tuple(r for r in self.ports if r in inputs and r != "wind_speed")
-        self.outputs = tuple(role for role in self.ports if role not in inputs)
+        self.inflow = tuple(role for role in self.ports if role in roles.INFLOW)
+        self.switches = tuple(role for role in self.ports if role in roles.SWITCHES)
+        others = ("wind_speed", *self.inflow, *self.switches)
+        self.commands = tuple(role for role in self.ports if role in inputs and role not in others)
+        self.outputs = tuple(r for r in self.ports if r not in inputs and r not in roles.ESTIMATES)
         self.roles_given = self.outputs
         """Its outputs without the extra ones."""
-        self.start_values = {role: self._start_value(self.ports[role]) for role in self.commands}
+        self.start_values = {
+            role: self._start_value(self.ports[role]) for role in (*self.commands, *self.switches)
+        }
         self._record(extra)
         self.parameter_values([{}])
 
@@ -187,12 +192,21 @@ class FmuType:
     def _start_value(self, port: Port) -> float:
         return (start_value(ports.find_variable(self.description, port.name)) or 0.0) * port.factor
 
+    def has_parameter(self, name: str) -> bool:
+        variable = self.description.variables.get(name)
+        return variable is not None and variable.causality == "parameter"
+
     def _record(self, names: Sequence[str]) -> None:
-        names = [n for n in dict.fromkeys(names) if n not in self.ports and n not in roles.UNITS]
+        # Roles that every run holds need no recording, nor do they fail where an FMU lacks them.
+        held = (roles.UNITS.keys() - roles.NAMED_IN_DESCRIPTOR) | {*self.outputs, *self.switches}
+        names = [name for name in dict.fromkeys(names) if name not in held]
         try:
-            self.ports = self.ports | {n: ports.recorded_port(self.description, n) for n in names}
+            new = {
+                n: ports.recorded_port(self.description, n) for n in names if n not in self.ports
+            }
         except InputError as error:
             raise InputError(f"Cannot record from {self.descriptor.name}. {error}") from error
+        self.ports = self.ports | new
         self.outputs = (*self.outputs, *names)
 
 

@@ -76,8 +76,11 @@ class Group(ABC):
         """Instantiates and initialises every member. `sample` is (signals, columns)."""
 
     @abstractmethod
-    def advance(self, samples: Floats) -> None:
-        """Steps through `samples`, which is (steps, signals, columns) and C-contiguous."""
+    def advance(self, samples: Floats, inflow: Floats | None = None) -> None:
+        """Steps through `samples`, which is (steps, signals, columns) and C-contiguous.
+
+        So is `inflow`, whose rows take the place of the first rows of `commands` at each step.
+        """
 
     @abstractmethod
     def close(self) -> None:

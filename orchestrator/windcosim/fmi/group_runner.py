@@ -71,13 +71,13 @@ class GroupRunner:
             except Fault as fault:
                 raise self._error(group, fault, None) from None
 
-    def advance(self, samples: Floats) -> None:
+    def advance(self, samples: Floats, inflow: Floats | None = None) -> None:
         """Every group goes as far as it can, so that the samples before a failure are whole."""
         groups = self.groups
         if self._threads > 1 and len(groups) > 1:
-            faults = self._advance_in_parallel(samples)
+            faults = self._advance_in_parallel(samples, inflow)
         else:
-            faults = [_attempt(group, samples) for group in groups]
+            faults = [_attempt(group, samples, inflow) for group in groups]
         if any(faults):
             group, fault = min(
                 ((group, fault) for group, fault in zip(groups, faults, strict=True) if fault),
@@ -93,15 +93,15 @@ class GroupRunner:
         while self.groups:
             self.groups.pop().close()
 
-    def _advance_in_parallel(self, samples: Floats) -> list[Fault | None]:
+    def _advance_in_parallel(self, samples: Floats, inflow: Floats | None) -> list[Fault | None]:
         if self._pool is None:
             from concurrent.futures import ThreadPoolExecutor
 
             self._pool = ThreadPoolExecutor(self._threads - 1, "windcosim-fmu")
         lanes = [self.groups[lane :: self._threads] for lane in range(self._threads)]
-        others = [self._pool.submit(_attempt_all, lane, samples) for lane in lanes[1:]]
+        others = [self._pool.submit(_attempt_all, lane, samples, inflow) for lane in lanes[1:]]
         faults: list[Fault | None] = [None] * len(self.groups)
-        faults[:: self._threads] = _attempt_all(lanes[0], samples)
+        faults[:: self._threads] = _attempt_all(lanes[0], samples, inflow)
         for lane, future in enumerate(others, 1):
             faults[lane :: self._threads] = future.result()
         return faults
@@ -126,13 +126,13 @@ class GroupRunner:
         return FmuError(message, fault.steps_done, hung=fault.hung, settling=settling)
 
 
-def _attempt(group: Group, samples: Floats) -> Fault | None:
+def _attempt(group: Group, samples: Floats, inflow: Floats | None) -> Fault | None:
     try:
-        group.advance(samples)
+        group.advance(samples, inflow)
     except Fault as fault:
         return fault
     return None
 
 
-def _attempt_all(groups: list[Group], samples: Floats) -> list[Fault | None]:
-    return [_attempt(group, samples) for group in groups]
+def _attempt_all(groups: list[Group], samples: Floats, inflow: Floats | None) -> list[Fault | None]:
+    return [_attempt(group, samples, inflow) for group in groups]

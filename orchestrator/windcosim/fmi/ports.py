@@ -12,8 +12,11 @@ from windcosim.fmi.descriptor import Descriptor, Signal, role_factor
 from windcosim.fmi.instance_spec import VALUE_TYPES, Port
 from windcosim.fmi.messages import warn_once
 
-INPUT_ROLES = {"turbine": ("wind_speed", *roles.COMMANDS), "storage": (*roles.STORAGE_COMMANDS,)}
-OUTPUT_ROLES = {"turbine": (*roles.OUTPUTS,), "storage": (*roles.STORAGE_OUTPUTS,)}
+INPUT_ROLES = {
+    "turbine": ("wind_speed", *roles.INFLOW, *roles.COMMANDS, *roles.SWITCHES),
+    "storage": (*roles.STORAGE_COMMANDS,),
+}
+OUTPUT_ROLES = {"turbine": (*roles.OUTPUTS, *roles.ESTIMATES), "storage": (*roles.STORAGE_OUTPUTS,)}
 # One role of each tuple is needed.
 _NEEDED = {
     "turbine": (("wind_speed",), ("power",), ("thrust_coefficient", "thrust"), (*roles.COMMANDS,)),
@@ -22,6 +25,7 @@ _NEEDED = {
 # Times the rating. A turbine whose power nothing caps gives about 40 in a wind of 40 m/s.
 _MOST_POWER = 100
 _MOST_OF_ANYTHING = 1e18  # in SI
+_LIBRARY_MARK = "data.bladeLiftSlope"
 _ELEMENT = re.compile(r"(.+)\[(\s*\d+\s*(?:,\s*\d+\s*)*)\]")
 
 
@@ -30,7 +34,11 @@ def map_roles(description: Description, descriptor: Descriptor) -> dict[str, Por
     inputs = INPUT_ROLES[descriptor.kind]
     ports, faults, given = {}, [], set()
     for role in (*inputs, *OUTPUT_ROLES[descriptor.kind]):
-        signal = descriptor.signals.get(role) or _namesake(description, role, role in inputs)
+        signal = descriptor.signals.get(role)
+        if signal is None and (
+            is_of_our_library(description) or role not in roles.NAMED_IN_DESCRIPTOR
+        ):
+            signal = _namesake(description, role, role in inputs)
         if signal is None:
             continue
         given.add(role)
@@ -46,6 +54,10 @@ def map_roles(description: Description, descriptor: Descriptor) -> dict[str, Por
     if faults:
         raise InputError(" ".join(faults) if len(faults) == 1 else "\n  ".join(["", *faults]))
     return {role: _bounded(port, role, descriptor) for role, port in ports.items()}
+
+
+def is_of_our_library(description: Description) -> bool:
+    return _LIBRARY_MARK in description.variables
 
 
 def _bounded(port: Port, role: str, descriptor: Descriptor) -> Port:

@@ -59,7 +59,7 @@ def trimmed_probe(
     failed = f"{fmu.descriptor.name} failed when probed"
     with Fleet([fmu], step, parameters=[parameters], reference=True) as fleet:
         for role, held in fleet.commands.items():
-            held[:] = inputs[role]
+            held[:] = inputs.get(role, np.nan)
         sample = np.full((len(fleet.signals), 1), inputs["wind_speed"])
         try:
             fleet.start(sample)

@@ -12,7 +12,7 @@ from windcosim.core.errors import InputError
 from windcosim.core.roles import COMMANDS
 from windcosim.turbine.model import Turbine
 
-_ALWAYS_THERE = ("wind_speed", "available_power", "thrust_coefficient")
+_ALWAYS_THERE = ("wind_speed", "available_power", "thrust_coefficient", "running", "stop")
 
 
 class CommandError(ValueError):
@@ -42,6 +42,11 @@ def apply(commands: Any, held: Mapping[str, Floats], charge: Floats | None) -> N
             if role not in held:
                 raise CommandError(f"no turbine takes {role}")
             updates.append((held[role], _checked(role, given, len(held[role]))))
+    if commands.stop is not None:
+        stop = _checked("stop", commands.stop, len(held["stop"]))
+        if np.any((stop != 0) & (stop != 1)):
+            raise CommandError("stop takes true or false for each turbine, not turbines' numbers")
+        updates.append((held["stop"], stop))
     if commands.charge_power is not None:
         if charge is None:
             raise CommandError("charge_power needs `storage:` in the scenario")

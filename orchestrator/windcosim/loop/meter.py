@@ -15,15 +15,18 @@ class Meter:
         self._recorder = recorder
         self._rows = {name: row for row, name in enumerate([*plant.signals, *plant.commands])}
         self._commands = [values[None] for values in plant.commands.values()]
-        self._sensors = None if scenario.sensors is None else Sensors(scenario)
+        self._sensors = (
+            None
+            if scenario.sensors is None
+            else Sensors(scenario, plant.farm.turbines, plant.signals)
+        )
 
     def read(self) -> Scada:
         plant, recorder, row = self._plant, self._recorder, self._recorder.row
         time, sample = recorder.time.item(row), recorder.samples[row]
         direction = recorder.wind_direction.item(row)
         if self._sensors:
-            direction = self._sensors.measure_direction(direction)
-            sample = self._sensors.measure(sample, plant.signals)
+            sample, direction = self._sensors.measure(sample, direction)
         values = np.concatenate([sample, *self._commands])
         values.flags.writeable = False
         scada = Scada(time, recorder.demand.item(row), direction)

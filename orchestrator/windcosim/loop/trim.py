@@ -12,7 +12,7 @@ from windcosim.flow import Flow, SteadyState
 from windcosim.turbine.estimates import steady_states
 from windcosim.turbine.model import Turbine
 from windcosim.turbine.steady import default_command
-from windcosim.turbine.variant import INITIAL_SPEED
+from windcosim.turbine.variant import INITIAL_SPEED, library_parameter
 
 _SAME_WIND = 1e-10  # m/s; a smaller change is not worth trimming an FMU again
 
@@ -41,13 +41,19 @@ class Trim:
 
         Returns the first wind sample, and the parameters that each turbine starts with.
         """
-        unchanged = all(
+        unchanged = not commands["stop"].any() and all(
             np.array_equal(commands[role], default, equal_nan=True)
             for role, default in self.default_commands.items()
         )
         state = self.default_state if unchanged else self._solve(commands)
         wind = self._flow.start(state.thrust_coefficient, self._yaw(commands))
-        return wind, self._parameters(state.wind_speed, commands)
+        parameters = self._parameters(state.wind_speed, commands)
+        return wind, [
+            own | library_parameter(turbine.fmu, "initialMeanWind", mean)
+            for turbine, own, mean in zip(
+                self._turbines, parameters, state.wind_speed.tolist(), strict=True
+            )
+        ]
 
     def _parameters(
         self, mean_wind: Floats, commands: Mapping[str, Floats]

@@ -41,6 +41,7 @@ class Recorder:
         self._scenario, self._farm, self._direction, self._store = scenario, farm, direction, store
         self._stride = scenario.steps_per_record
         self._last = scenario.steps
+        self._warm_up, self._has_measured = round(scenario.warm_up / scenario.step), False
         self._capacity = min(self._last, max(10, _BLOCK_VALUES // farm.size // 10 * 10), 4000)
         self.samples = np.zeros((self._capacity + 1, len(signals), farm.size))
         self.storage = np.zeros((self._capacity + 1, len(_STORAGE)))
@@ -88,7 +89,7 @@ class Recorder:
         self._store_rows(self.row + 1)
         self._measure(self.row + 1)
         merged = Metrics()
-        for measure in self._measures:
+        for measure in self._measures if self._has_measured else ():
             metrics = measure.metrics()
             merged.farm.update(metrics.farm)
             merged.turbines.update(metrics.turbines)
@@ -104,8 +105,13 @@ class Recorder:
         self.wind_direction = np.broadcast_to(self._direction(self.time), self.time.shape)
 
     def _measure(self, end: int) -> None:
-        turbines = {name: values[:end] for name, values in self._columns.items()}
-        block = Block(self._first, turbines, self._farm_columns(slice(end)))
+        start = max(self._warm_up - self._first, 0)
+        if start >= end:
+            return
+        self._has_measured = True
+        turbines = {name: values[start:end] for name, values in self._columns.items()}
+        first = self._first + start - self._warm_up
+        block = Block(first, turbines, self._farm_columns(slice(start, end)))
         for measure in self._measures:
             measure.add(block)
 

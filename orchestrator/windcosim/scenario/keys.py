@@ -1,5 +1,6 @@
 """A scenario's keys, with their defaults and the checks that need no file."""
 
+import math
 from typing import Any, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
@@ -10,6 +11,7 @@ from windcosim.documents.section import Section, Whole
 from windcosim.flow.wake_keys import Wake
 from windcosim.flow.wind_keys import Preview
 from windcosim.scenario.demand import Demand
+from windcosim.scenario.events import Events
 from windcosim.scenario.grid import Grid
 from windcosim.scenario.layout import Layout
 from windcosim.scenario.overrides import SHORT_FORMS
@@ -38,6 +40,9 @@ class ScenarioKeys(Section):
         description="The FMUs' communication step, which divides `sample_time`; "
         "by default the smaller of 0.1 s and `sample_time`.",
     )
+    warm_up: Duration = Field(
+        0.0, ge=0, description="A first stretch that is recorded, but left out of the metrics."
+    )
     seed: Whole = Field(1, lt=2**63, description="The seed of everything random.")
     layout: Layout = Field(description="Where the turbines stand.")
     turbine: Turbines = Field(
@@ -57,7 +62,10 @@ class ScenarioKeys(Section):
     controller: ControllerChoice = Field(
         default_factory=ControllerChoice, description="The farm controller, or just its name."
     )
-    sensors: Sensors | None = Field(None, description="Noise and delay in what is measured.")
+    sensors: Sensors | None = Field(
+        None, description="Errors in what is measured, or just `realistic`."
+    )
+    events: Events = Field((), description="Stops, trips and starts of turbines.")
     preview: Preview | None = Field(None, description="The future wind that a controller sees.")
     storage: Storage | None = Field(None, description="A battery between farm and grid.")
     record: Record = Field(
@@ -82,6 +90,18 @@ class ScenarioKeys(Section):
         if duration > limits.DURATION:
             raise ValueError(f"{duration:g} s is beyond the limit of ten years.")
         return duration
+
+    @field_validator("warm_up")
+    @classmethod
+    def _ends_in_time(cls, warm_up: float, info: ValidationInfo) -> float:
+        if warm_up >= info.data.get("duration", math.inf):
+            raise ValueError("It is part of `duration`, so it must be shorter than that.")
+        return warm_up
+
+    @field_validator("sensors")
+    @classmethod
+    def _with_preset(cls, sensors: Sensors | None, info: ValidationInfo) -> Sensors | None:
+        return sensors and sensors.expanded(info.data.get("sample_time", 1.0))
 
     @field_validator("record")
     @classmethod

@@ -11,7 +11,7 @@ from windcosim.documents.problems import LinedDict
 from windcosim.documents.section import fold
 from windcosim.scenario.turbines import DEFAULT_TURBINE, load_descriptor
 
-SHORT_FORMS = {"controller": "type", "wake": "model"}
+SHORT_FORMS = {"controller": "type", "wake": "model", "sensors": "preset"}
 """Sections that may be given as the bare value of one key."""
 
 _RIVALS = {

@@ -22,6 +22,7 @@ from windcosim.documents.yaml_text import Document, dump_yaml, read_document
 from windcosim.fmi.descriptor import Descriptor
 from windcosim.scenario.clearance import check_clearance
 from windcosim.scenario.demand import DemandFile, DemandSeries, demand_series
+from windcosim.scenario.events import check_events
 from windcosim.scenario.keys import ScenarioKeys
 from windcosim.scenario.layout import Sites
 from windcosim.scenario.overrides import overridden
@@ -234,6 +235,11 @@ class Scenario(ScenarioKeys):
         )
         yield "wind.file", {"wind", "layout", "turbine", "duration"}, self._check_fields
         yield "wind", {"wind", "layout", "turbine"}, self._check_wind
+        yield (
+            "events",
+            {"events", "layout", "turbine"},
+            lambda: check_events(self.events, len(self.sites)),
+        )
         yield "wake.reach", {"wake", "turbine"}, lambda: self.wake.reach_in_metres(self._diameter)
         yield "preview", {"preview", "sample_time", "step"}, self._check_preview
         yield "demand", {"demand"}, lambda: _check_present(getattr(self.demand, "file", None))

@@ -148,4 +148,5 @@ class Fatigue(Section):
     """The Wöhler exponents of the damage-equivalent loads."""
 
     shaft_exponent: float = Field(4.0, ge=1, le=20, description="For the shaft's torque.")
-    tower_exponent: float = Field(4.0, ge=1, le=20, description="For the tower's moment.")
+    tower_exponent: float = Field(4.0, ge=1, le=20, description="For the tower's moments.")
+    blade_exponent: float = Field(10.0, ge=1, le=20, description="For the blades' moments.")

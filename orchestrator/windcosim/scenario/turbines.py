@@ -15,6 +15,7 @@ from windcosim.documents.section import context_folder, fold, known_name, resolv
 from windcosim.documents.yaml_text import Document, read_document
 from windcosim.fmi.descriptor import Descriptor
 from windcosim.host.resources import FMUS
+from windcosim.scenario.wind import Wind
 
 DEFAULT_TURBINE = "nrel5mw"
 _SUFFIXES = (".yaml", ".yml", ".json")
@@ -98,3 +99,10 @@ def load_types(choices: Sequence[str | Descriptor]) -> tuple[Descriptor, ...]:
     if not loaded:
         raise InputError("The list is empty. Name one type, or one for each turbine.")
     return tuple(loaded[key] for key in keys)
+
+
+def as_simulated(descriptor: Descriptor, wind: Wind | None) -> Descriptor:
+    """In one averaged wind, a turbine's faster model without blades takes its place."""
+    if wind is None or wind.rotor_sampling or not descriptor.averaged_model:
+        return descriptor
+    return descriptor.model_copy(update={"model": descriptor.averaged_model})

@@ -16,7 +16,7 @@ from windcosim.fmi import FmuType
 from windcosim.turbine.balance import balancing_commands
 from windcosim.turbine.model import Turbine, load_turbine
 from windcosim.turbine.steady import default_command
-from windcosim.turbine.variant import INITIAL_SPEED
+from windcosim.turbine.variant import INITIAL_SPEED, revolution_mean
 
 _RELATIVE_STEP = 1e-6
 _KINK = 100.0  # slopes to the two sides that differ by more than this factor meet at a limit
@@ -77,17 +77,20 @@ def linearize(
         values, jacobian = _differentiate(
             lambda z: probe.evaluate(z[:count], z[count:]), centre, sizes, first_command=count + 1
         )
+    # A state that nothing moves, such as a held azimuth, would only add a pole at zero.
+    moving = np.flatnonzero(jacobian[:count].any(axis=1))
+    names = state_names(fmu.folder)
     model = LinearModel(
-        A=jacobian[:count, :count],
-        B=jacobian[:count, count:],
-        C=jacobian[count:, :count],
+        A=jacobian[np.ix_(moving, moving)],
+        B=jacobian[moving, count:],
+        C=jacobian[count:, moving],
         D=jacobian[count:, count:],
-        states=state_names(fmu.folder),
+        states=tuple(names[state] for state in moving),
         inputs=tuple(inputs),
         outputs=fmu.outputs,
         operating_point=inputs | dict(zip(fmu.outputs, values[count:].tolist(), strict=True)),
     )
-    _check_steady(turbine, model, model.C @ values[:count])
+    _check_steady(turbine, model, jacobian[count:, :count] @ values[:count])
     return model
 
 
@@ -125,7 +128,7 @@ def _initial_values(
     turbine: Turbine, point: Mapping[str, float]
 ) -> tuple[dict[str, float], dict[str, Any]]:
     """The inputs and the parameters from which the FMU starts at `point`."""
-    commands, parameters = dict(point), dict(turbine.overrides)
+    commands, parameters = dict(point), revolution_mean(turbine)
     wind, speed = commands.pop("wind_speed"), commands.pop("rotor_speed", None)
     is_direct = "power_setpoint" not in turbine.commands and INITIAL_SPEED in turbine.parameters
     power = commands.pop("power_setpoint", None) if is_direct else None

@@ -15,14 +15,23 @@ import numpy as np
 from windcosim.build import build_fmu
 from windcosim.core.arrays import Floats
 from windcosim.core.errors import InputError, suggest
+from windcosim.core.roles import ESTIMATES
 from windcosim.fmi import FmuType, with_variables
 from windcosim.fmi.descriptor import Descriptor
 from windcosim.fmi.messages import warn_once
 from windcosim.scenario import load_descriptor
+from windcosim.scenario.turbines import as_simulated
+from windcosim.scenario.wind import Wind
 from windcosim.turbine.estimates import steady_states
 from windcosim.turbine.power_curve import PowerCurve, power_curve_of
 from windcosim.turbine.untrimmed import warn_if_untrimmed
-from windcosim.turbine.variant import INITIAL_SPEED, USUAL_STEP, Variant
+from windcosim.turbine.variant import (
+    INITIAL_SPEED,
+    USUAL_STEP,
+    Variant,
+    density_parameter,
+    library_parameter,
+)
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -55,7 +64,7 @@ class Turbine(Variant):
         `rotor_speed` is for a turbine without its own controller; `outputs` adds FMU variables.
         """
         for role in commands:
-            if role not in self.commands:
+            if role not in (*self.commands, *self.fmu.switches):
                 raise InputError(f"{self.name} takes no '{role}'. {suggest(role, self.commands)}")
         if rotor_speed is not None and INITIAL_SPEED not in self.parameters:
             raise InputError(f"{self.name} sets its own rotor speed: leave out `rotor_speed`.")
@@ -84,11 +93,17 @@ def load_turbine(
     turbine: str | PathLike[str] | Mapping[str, Any], *, compiler: str = "auto"
 ) -> Turbine:
     """A turbine from a shipped name, a descriptor's path or a mapping, built if need be."""
+    return load_one(turbine, compiler)
+
+
+def load_one(
+    turbine: str | PathLike[str] | Mapping[str, Any], compiler: str, wind: Wind | None = None
+) -> Turbine:
     descriptor = load_descriptor(turbine)
     if descriptor.kind != "turbine":
         raise InputError(f"'{descriptor.name}' is not a turbine.")
     count = max((len(v) for v in _per_turbine(descriptor).values()), default=1)
-    return load_turbines([descriptor] * count, compiler)[0]
+    return load_turbines([descriptor] * count, compiler, wind=wind)[0]
 
 
 def load_turbines(
@@ -96,16 +111,26 @@ def load_turbines(
     compiler: str,
     variables: Sequence[str] = (),
     step: float = USUAL_STEP,
+    wind: Wind | None = None,
+    estimates: bool = False,
 ) -> tuple[Turbine, ...]:
-    """A Turbine for each site. Sites of one type with equal parameters share the object."""
+    """A Turbine for each site. Sites of one type with equal parameters share the object.
+
+    With `wind`, they are the turbines as a run in that wind has them. With `estimates`, those
+    that estimate their wind report it.
+    """
     sites: dict[int, list[int]] = {}
     for site, descriptor in enumerate(descriptors):
         sites.setdefault(id(descriptor), []).append(site)
     kinds = [descriptors[group[0]] for group in sites.values()]
-    fmus = with_variables([load_fmu(kind, compiler) for kind in kinds], variables)
+    fmus = with_variables(
+        [load_fmu(as_simulated(kind, wind), compiler) for kind in kinds], variables
+    )
+    if estimates:
+        fmus = [with_variables([f], [e for e in ESTIMATES if e in f.ports])[0] for f in fmus]
     turbines: dict[int, Turbine] = {}
     for kind, fmu, group in zip(kinds, fmus, sites.values(), strict=True):
-        variants = _variants(fmu, _per_turbine(kind), len(group), step)
+        variants = _variants(fmu, _per_turbine(kind), len(group), step, _from_wind(fmu, wind))
         _warn_of_other_ratings(variants[0])
         if _trimmed_on_trust(fmu):
             warn_if_untrimmed(variants[0])
@@ -160,12 +185,32 @@ def _warn_of_other_ratings(turbine: Turbine) -> None:
                 )
 
 
+def _from_wind(fmu: FmuType, wind: Wind | None) -> dict[str, float]:
+    """The parameters that the scenario's wind sets."""
+    if wind is None:
+        return {}
+    parameters = {} if wind.rotor_sampling else library_parameter(fmu, "towerPassage", 0)
+    if wind.air_density is not None:
+        if name := density_parameter(fmu):
+            parameters[name] = float(wind.air_density)
+        else:
+            warn_once(
+                f"wind.air_density does not reach {fmu.descriptor.name}, which has no parameter "
+                "'airDensity'. Set its own under `parameters` in its descriptor."
+            )
+    return parameters
+
+
 def _per_turbine(descriptor: Descriptor) -> dict[str, Sequence[Any]]:
     return {k: v for k, v in descriptor.parameters.items() if isinstance(v, list | tuple)}
 
 
 def _variants(
-    fmu: FmuType, lists: Mapping[str, Sequence[Any]], count: int, step: float
+    fmu: FmuType,
+    lists: Mapping[str, Sequence[Any]],
+    count: int,
+    step: float,
+    shared: Mapping[str, Any],
 ) -> list[Turbine]:
     for name, values in lists.items():
         if len(values) != count:
@@ -174,5 +219,8 @@ def _variants(
                 f"{count} turbines of that type. Give one value, or one for each."
             )
     rows = list(zip(*lists.values(), strict=True)) or [()] * count
-    distinct = {row: Turbine(fmu, dict(zip(lists, row, strict=True)), step) for row in set(rows)}
+    distinct = {
+        row: Turbine(fmu, {**shared, **dict(zip(lists, row, strict=True))}, step)
+        for row in set(rows)
+    }
     return [distinct[row] for row in rows]

@@ -11,10 +11,9 @@ import numpy as np
 from windcosim.core.arrays import Floats
 from windcosim.fmi import FmuError
 from windcosim.turbine.steady import trimmed_outputs
-from windcosim.turbine.variant import Variant
+from windcosim.turbine.variant import AIR_DENSITY, Variant
 
 TYPICAL_POWER_COEFFICIENT = 0.45
-AIR_DENSITY = 1.225
 _WINDS = np.concatenate([np.arange(0, 16, 0.25), np.arange(16, 41.0)])
 _log = logging.getLogger("windcosim.turbine")
 

@@ -9,14 +9,14 @@ import numpy as np
 from windcosim.core.arrays import Floats
 from windcosim.fmi import Fleet, FmuError, FmuType
 from windcosim.fmi.messages import warn_once
-from windcosim.turbine.variant import USUAL_STEP, Variant
+from windcosim.turbine.variant import USUAL_STEP, Variant, revolution_mean
 
 _MOST_PROCESSES = 8
 
 
 def default_command(turbine: Variant, role: str) -> float:
     """What the turbine follows until told otherwise; NaN for a command it does not take."""
-    if role not in turbine.commands:
+    if role not in turbine.fmu.start_values:
         return np.nan
     return turbine.rated_power if role == "power_setpoint" else turbine.fmu.start_values[role]
 
@@ -58,7 +58,8 @@ def trimmed_outputs(
         return {name: _joined(parts, name)[spread] for part in parts for name in part}
     distinct = [turbines[i] for i in first]
     overrides = [
-        turbines[i].overrides | {name: float(values[i]) for name, values in parameters.items()}
+        revolution_mean(turbines[i])
+        | {name: float(values[i]) for name, values in parameters.items()}
         for i in first
     ]
     step = min((turbine.step for turbine in numbers), default=USUAL_STEP)

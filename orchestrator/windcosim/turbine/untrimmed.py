@@ -10,7 +10,7 @@ import numpy as np
 from windcosim.fmi import Fleet, FmuError
 from windcosim.fmi.messages import warn_once
 from windcosim.turbine.steady import default_command
-from windcosim.turbine.variant import Variant
+from windcosim.turbine.variant import Variant, revolution_mean
 
 _WINDS = (8.0, 14.0)
 _DURATION = 12.0  # s; its second half spans a blade's passage
@@ -21,7 +21,7 @@ _OFF = 0.03  # of the largest that an output has been
 def warn_if_untrimmed(turbine: Variant) -> None:
     """A trimmed model may ripple, but starts within the range that its outputs keep to later."""
     count, steps = len(_WINDS), math.ceil(_DURATION / turbine.step)
-    own = [turbine.overrides] * count
+    own = [revolution_mean(turbine)] * count
     with (
         suppress(FmuError),  # the run itself may never meet these winds
         Fleet([turbine.fmu] * count, turbine.step, parameters=own, probing=True) as fleet,

@@ -5,6 +5,7 @@ function restingPitch "Least pitch for a mean wind: idling below cut-in, feather
   input Units.Velocity storm "Wind above which the turbine parks";
   output Units.Angle pitch;
 algorithm
-  pitch := if wind < data.cutInWindSpeed then data.idlePitch else data.minPitch;
-  pitch := if wind > storm then data.maxPitch else pitch;
+  pitch := if noEvent(wind > storm) then data.maxPitch
+    else if noEvent(wind < data.cutInWindSpeed) then data.idlePitch else data.minPitch;
+  annotation (Inline=true);
 end restingPitch;

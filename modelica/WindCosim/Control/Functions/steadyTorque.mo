@@ -6,10 +6,9 @@ function steadyTorque "Aerodynamic torque on a still tower, referred to the fast
   input Units.AngularVelocity speed "Of the generator";
   input Units.Angle pitch;
   output Units.Torque torque;
-protected
-  Units.Length arm "Tip speed per generator speed";
 algorithm
-  arm := data.rotorRadius/data.gearRatio;
-  torque := 0.5*data.airDensity*Units.pi*data.rotorRadius*data.rotorRadius*arm*wind*wind
-    *Components.Functions.rotorCoefficient(torqueTable, arm*speed/wind, pitch, true);
+  torque := 0.5*data.airDensity*Units.pi*data.rotorRadius*data.rotorRadius*(data.rotorRadius/data.gearRatio)
+    *wind*wind*Components.Functions.rotorCoefficient(
+      torqueTable, data.rotorRadius/data.gearRatio*speed/wind, pitch, true);
+  annotation (Inline=true);
 end steadyTorque;

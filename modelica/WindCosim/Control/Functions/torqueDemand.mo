@@ -5,12 +5,11 @@ function torqueDemand "The torque law, capped at a power; with the blades pitche
   input Units.Angle pitch;
   input Units.Power power "Electrical, from zero to rated";
   output Units.Torque torque;
-protected
-  Units.Ratio pitched "From 0 at half of region3Pitch to 1 at all of it";
 algorithm
-  pitched := Components.Functions.clamp((pitch - data.minPitch)*(2/data.region3Pitch) - 1, 0, 1);
-  // Reading the law at a higher speed lifts it above the cap, yet still unloads a slow rotor.
+  // From half of region3Pitch to all of it, the law is read at up to a quarter more speed.
+  // That lifts it above the cap, yet still unloads a slow rotor.
   torque := min(
-    torqueLaw(data, (1 + 0.25*pitched)*speed),
+    torqueLaw(data, speed*(1 + 0.25*Components.Functions.clamp((pitch - data.minPitch)*(2/data.region3Pitch) - 1, 0, 1))),
     power/(data.generatorEfficiency*max(speed, data.torqueStartSpeed)));
+  annotation (Inline=true);
 end torqueDemand;

@@ -98,6 +98,9 @@ struct Group {
     Functions *functions;
     double *memory, *values, *work, *array;
     uint32_t *input_references, *output_references;
+    /* The present sample's inflow, (inflow_rows, width). */
+    const double *inflow;
+    int64_t inflow_rows;
 };
 
 #endif

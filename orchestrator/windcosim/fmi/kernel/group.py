@@ -45,10 +45,11 @@ class KernelGroup(Group):
             if not started:
                 raise self._fault(0)
 
-    def advance(self, samples: Floats) -> None:
+    def advance(self, samples: Floats, inflow: Floats | None = None) -> None:
+        changing = (None, 0) if inflow is None else (inflow.ctypes.data, inflow.shape[1])
         with self._guard():
             done = self._advance(
-                self._address, ctypes.addressof(_first_byte(samples)), len(samples)
+                self._address, ctypes.addressof(_first_byte(samples)), len(samples), *changing
             )
         if done < len(samples):
             raise self._fault(done)

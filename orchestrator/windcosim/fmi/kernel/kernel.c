@@ -19,7 +19,8 @@ static inline double clock_at(const Group *group, int64_t tick) {
 
 static inline double input_value(const Group *group, const Port *port, const double *sample,
                                  int64_t column) {
-    const double *row = port->row == WIND ? sample : group->commands + port->row * group->width;
+    const double *rows = port->row < group->inflow_rows ? group->inflow : group->commands;
+    const double *row = port->row == WIND ? sample : rows + port->row * group->width;
     return port->factor == 1 ? row[column] : row[column] / port->factor;
 }
 
@@ -200,15 +201,21 @@ bool group_start(Group *group, double *sample, int64_t first, int64_t last) {
     return !group->fault_status;
 }
 
-/* Returns how many of the `count` samples are complete: all, or those before the first fault. */
-int64_t group_advance(Group *group, double *samples, int64_t count) {
-    int64_t wind_inputs = group->input_count && group->inputs[0].row == WIND;
+/* Returns how many of the `count` samples are complete: all, or those before the first fault.
+   `inflow` is (count, inflow_rows, width), and stands for the first rows of the commands. */
+int64_t group_advance(Group *group, double *samples, int64_t count, const double *inflow,
+                      int64_t inflow_rows) {
+    int64_t wind_inputs = 0;
+    while (wind_inputs < group->input_count && group->inputs[wind_inputs].row < inflow_rows)
+        wind_inputs++;
+    group->inflow_rows = inflow_rows;
     calling_group = group;
     for (int64_t first = 0; first < group->size; first += BLOCK) {
         int64_t last = first + BLOCK < group->size ? first + BLOCK : group->size;
         int64_t tick = tick_at(group, group->sample);
         for (int64_t k = 0; k < count; k++) {
             double *sample = samples + k * group->height * group->width;
+            if (inflow) group->inflow = inflow + k * inflow_rows * group->width;
             int64_t last_tick = tick_at(group, group->sample + k + 1);
             int64_t inputs = k ? wind_inputs : group->input_count; /* commands are held */
             for (int64_t member = first; member < last && k < count; member++) {

@@ -47,7 +47,8 @@ class CGroup(ctypes.Structure):
         *_fields(c_int64, "fault_member fault_status fault_output"),
         ("fault_call", c_char_p),
         *_fields(c_void_p, "instances functions memory values work array"),
-        *_fields(c_void_p, "input_references output_references"),
+        *_fields(c_void_p, "input_references output_references inflow"),
+        ("inflow_rows", c_int64),
     )
 
 
@@ -59,7 +60,7 @@ def load_kernel() -> ctypes.CDLL:
         kernel.group_open.restype = c_bool
         kernel.group_start.argtypes = (c_void_p, c_void_p, c_int64, c_int64)
         kernel.group_start.restype = c_bool
-        kernel.group_advance.argtypes = (c_void_p, c_void_p, c_int64)
+        kernel.group_advance.argtypes = (c_void_p, c_void_p, c_int64, c_void_p, c_int64)
         kernel.group_advance.restype = c_int64
         kernel.group_close.restype = None
         kernel.group_close.argtypes = (c_void_p,)

@@ -44,8 +44,8 @@ class ProcessGroup(Group):
             lowest_status=self.messages.lowest_status,
         )
 
-    def advance(self, samples: Floats) -> None:
-        self._exchange("advance", samples)
+    def advance(self, samples: Floats, inflow: Floats | None = None) -> None:
+        self._exchange("advance", samples, inflow)
 
     def close(self) -> None:
         child, closed = self._child, False
@@ -64,11 +64,15 @@ class ProcessGroup(Group):
             else:
                 child.kill()
 
-    def _exchange(self, kind: str, samples: Floats, **fields: object) -> None:
+    def _exchange(
+        self, kind: str, samples: Floats, inflow: Floats | None = None, **fields: object
+    ) -> None:
         assert self._child is not None
         columns = self.assignment.columns
         self._idle = False
-        self._child.send(kind, np.vstack([self.commands, samples[:, 0]])[:, columns], **fields)
+        winds = samples[:, :1] if inflow is None else np.concatenate([samples[:, :1], inflow], 1)
+        inputs = np.vstack([self.commands, *winds])[:, columns]
+        self._child.send(kind, inputs, inflow_rows=winds.shape[1] - 1, **fields)
         for done, sample in enumerate(samples):
             sample[self._rows[:, None], columns] = self._reply(done)[self._rows]
         self._idle = True

@@ -34,7 +34,7 @@ class _Server:
         self._busy_member = np.frombuffer(marker, np.int64)
 
     def serve(self, request: dict[str, Any], inputs: Floats) -> None:
-        """`inputs` has a row for each command, then one for each sample of the wind."""
+        """`inputs` has a row for each command, then each sample's wind and inflow."""
         try:
             getattr(self, request["kind"])(request, inputs)
         except Fault as fault:
@@ -59,10 +59,13 @@ class _Server:
         self._group.start(self._samples[0])
         wire.send(self._replies, "sample", self._samples[0][:, columns])
 
-    def advance(self, _: dict[str, Any], inputs: Floats) -> None:
+    def advance(self, request: dict[str, Any], inputs: Floats) -> None:
         self._commands[:, self._columns] = inputs[: len(self._commands)]
         # Each sample leaves at once, so that a crash loses none.
-        for wind in inputs[len(self._commands) :]:
+        rows = request["inflow_rows"]
+        for wind, *inflow in inputs[len(self._commands) :].reshape(-1, 1 + rows, inputs.shape[1]):
+            if inflow:
+                self._commands[:rows, self._columns] = inflow
             self._samples[0, 0, self._columns] = wind
             self._group.advance(self._samples)
             wire.send(self._replies, "sample", self._samples[0][:, self._columns])

@@ -45,18 +45,21 @@ class ReferenceGroup(Group):
         except (Failure, FMICallException) as error:
             raise self.fault(member, 0, error) from None
 
-    def advance(self, samples: Floats) -> None:
+    def advance(self, samples: Floats, inflow: Floats | None = None) -> None:
         with self._guard():
-            self._advance(samples)
+            self._advance(samples, inflow)
 
-    def _advance(self, samples: Floats) -> None:
+    def _advance(self, samples: Floats, inflow: Floats | None) -> None:
         clock = self.assignment.clock
+        held = self.commands.copy()
         for done, sample in enumerate(samples):
+            if inflow is not None:
+                held[: inflow.shape[1]] = inflow[done]
             ticks = range(clock.tick_at(self._sample), clock.tick_at(self._sample + 1))
             for member, solver in enumerate(self._solvers):
                 self.busy_member[0] = member
                 try:
-                    solver.step(*self._inputs(member, sample), ticks)
+                    solver.step(*self._inputs(member, sample, held), ticks)
                     self.read_outputs(member, sample)
                 except (Failure, FMICallException) as error:
                     raise self.fault(member, done, error) from None
@@ -73,7 +76,7 @@ class ReferenceGroup(Group):
         self._apply_settings(member, slice(early))
         instance.enter_initialisation(clock.time_at(clock.tick_at(clock.sample)))
         self._apply_settings(member, slice(early, None))
-        inputs, values = self._inputs(member, sample)
+        inputs, values = self._inputs(member, sample, self.commands)
         instance.set(inputs, values)
         instance.exit_initialisation()
         if self.spec.model_exchange:
@@ -93,13 +96,11 @@ class ReferenceGroup(Group):
                 given = parameter_values.texts[int(value)] if port.type == "String" else value
                 self.instances[member].set([port], [given])
 
-    def _inputs(self, member: int, sample: Floats) -> tuple[list[Port], list[float]]:
+    def _inputs(self, member: int, sample: Floats, held: Floats) -> tuple[list[Port], list[float]]:
         column = self._columns[member]
         ports, values = [], []
         for port in self.spec.inputs:
-            si = (
-                sample.item(0, column) if port.row == WIND else self.commands.item(port.row, column)
-            )
+            si = sample.item(0, column) if port.row == WIND else held.item(port.row, column)
             if not math.isnan(si):
                 ports.append(port)
                 values.append(si / port.factor)

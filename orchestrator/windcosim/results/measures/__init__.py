@@ -2,9 +2,16 @@
 
 from windcosim.results.measures.base import Measure
 from windcosim.results.measures.grid_services import Ramps, Reserve
-from windcosim.results.measures.loads import ShaftLoad, TowerLoad
+from windcosim.results.measures.loads import (
+    BladeEdgeLoad,
+    BladeFlapLoad,
+    ShaftLoad,
+    TowerLoad,
+    TowerSideLoad,
+)
 from windcosim.results.measures.precision import Precision
 from windcosim.results.measures.production import Production, Tracking
+from windcosim.results.measures.travel import PitchTravel, YawTravel
 from windcosim.results.measures.wake_fatigue import WakeFatigue
 
 MEASURES: tuple[type[Measure], ...] = (
@@ -13,6 +20,11 @@ MEASURES: tuple[type[Measure], ...] = (
     Precision,
     ShaftLoad,
     TowerLoad,
+    TowerSideLoad,
+    BladeFlapLoad,
+    BladeEdgeLoad,
+    PitchTravel,
+    YawTravel,
     Reserve,
     Ramps,
     WakeFatigue,

@@ -21,7 +21,7 @@ class Block:
     """Consecutive samples, `step` apart. The arrays are reused: copy what must be kept."""
 
     first: int
-    """The number of the first sample, counted from the start of the run."""
+    """The number of the first sample, counted from the end of the warm-up."""
     turbines: Mapping[str, Floats]
     """Wind, outputs and commands, each (samples, turbines); NaN where a turbine lacks one."""
     farm: Mapping[str, Floats]

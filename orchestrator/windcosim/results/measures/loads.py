@@ -1,4 +1,4 @@
-"""Standard deviation and damage-equivalent load of the shaft and the tower."""
+"""Standard deviation and damage-equivalent load of the shaft, the tower and the blades."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ class _Load(Measure):
 
     def __init__(self, farm: Farm, scenario: Scenario) -> None:
         super().__init__(farm, scenario)
-        self._exponent: float = getattr(scenario.fatigue, f"{self.part}_exponent")
+        self._exponent: float = getattr(scenario.fatigue, f"{self.part.split('_')[0]}_exponent")
         self._spread = Spread()
         self._cycles = cycle_counter(farm.size, self._exponent)
         self._seconds = 0.0
@@ -52,3 +52,18 @@ class ShaftLoad(_Load):
 class TowerLoad(_Load):
     part = "tower"
     needs = ("tower_moment",)
+
+
+class TowerSideLoad(_Load):
+    part = "tower_side"
+    needs = ("tower_side_moment",)
+
+
+class BladeFlapLoad(_Load):
+    part = "blade_flap"
+    needs = ("blade_flap_moment",)
+
+
+class BladeEdgeLoad(_Load):
+    part = "blade_edge"
+    needs = ("blade_edge_moment",)

@@ -8,7 +8,7 @@ import numpy as np
 
 from windcosim.results.measures.base import Block, Measure, Metrics
 from windcosim.results.measures.effective_turbulence import EffectiveTurbulence
-from windcosim.turbine.power_curve import AIR_DENSITY
+from windcosim.turbine.variant import AIR_DENSITY
 
 if TYPE_CHECKING:
     from windcosim.farm import Farm
