@@ -30,6 +30,7 @@ def json_schema(kind: str) -> str:
         properties = schema["properties"]
         properties["$schema"] = {"type": "string"}
         for key in SHORT_FORMS:
-            properties[key]["anyOf"] = [{"$ref": properties[key].pop("$ref")}, {"type": "string"}]
+            forms = properties[key].get("anyOf") or [{"$ref": properties[key].pop("$ref")}]
+            properties[key]["anyOf"] = [*forms, {"type": "string"}]
     schema = {"$schema": _Generator.schema_dialect, **schema, "title": f"windcosim {kind}"}
     return json.dumps(schema, indent=2) + "\n"
