@@ -39,7 +39,7 @@ def test_the_tables_have_the_contracts_rows_and_columns():
 @pytest.mark.parametrize("speed", [7, 11, 15])
 def test_a_run_in_steady_wind_starts_trimmed(controller, speed):
     steady = scenario(duration=300, wind={"speed": speed}, demand="9 MW", controller=controller)
-    steady = steady.replace({"wake.added_turbulence": False})
+    steady = steady.replace({"wake.added_turbulence": False, "wind.rotor_sampling": False})
     results = simulate(steady)
     for signal in ("wind_speed", "power", "rotor_speed", "tower_moment"):
         table = wide(results, signal)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from inspect import get_annotations
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+import numpy as np
 
 from windcosim.core.errors import suggest
 
@@ -14,6 +17,11 @@ if TYPE_CHECKING:
 
     from windcosim.core.arrays import Floats
     from windcosim.farm import Farm
+
+LOGGED = "_windcosim_logged"
+"""The attribute in which a controller's logged values wait for the loop."""
+
+_Method = TypeVar("_Method", bound=Callable[..., None])
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -95,6 +103,23 @@ class Scada:
         return [*super().__dir__(), *self._rows]
 
 
+class _Yielding:
+    """A method of `Controller` that gives way to a mixin's or a dataclass's own of its name."""
+
+    def __init__(self, method: Callable[..., None]) -> None:
+        self._method, self._name = method, method.__name__
+
+    def __get__(self, instance: object, owner: type) -> Any:
+        if instance is None and self._name in get_annotations(owner):
+            raise AttributeError(self._name)  # or the dataclass takes it for the field's default
+        later = super(Controller, owner if instance is None else instance)
+        return getattr(later, self._name, self._method.__get__(instance, owner))
+
+
+def _yielding(method: _Method) -> _Method:
+    return cast(_Method, _Yielding(method))
+
+
 class Controller(ABC):
     """A farm controller. Its options in a scenario are its constructor's keywords."""
 
@@ -112,3 +137,22 @@ class Controller(ABC):
     def metrics(self) -> Mapping[str, float]:
         """Figures of its own for the run's metrics, such as a count of `fallbacks`."""
         return {}
+
+    @_yielding
+    def log(self, /, **signals: ArrayLike) -> None:
+        """Records signals of the controller's own, each as a column `controller.NAME`.
+
+        A number goes to the farm's table, and a value for each turbine to the turbines' table.
+        Each holds until it is logged again.
+        """
+        logged = vars(self).setdefault(LOGGED, {})
+        for name, value in signals.items():
+            try:
+                logged[name] = np.array(value, dtype=float)
+            except (TypeError, ValueError):
+                raise TypeError(f"log() takes numbers, but '{name}' is {value!r:.60}") from None
+
+    @_yielding
+    def finish(self) -> None:
+        """Called once, after `metrics`, however the run ends: the place to close a file."""
+        return None

@@ -19,6 +19,7 @@ from windcosim.loop.commands import CommandError, apply
 from windcosim.loop.guarded_controller import GuardedController
 from windcosim.loop.meter import Meter
 from windcosim.loop.plant import Plant
+from windcosim.loop.unit_watch import UnitWatch
 from windcosim.results.recorder import Recorder
 from windcosim.results.results import Results
 from windcosim.results.store import MemoryStore, store_for
@@ -55,7 +56,9 @@ class Loop:
         with ExitStack() as resources:
             self._plant = plant = Plant(scenario, turbines, resources)
             self.farm = plant.farm
+            resources.callback(guarded.finish)
             self._apply(guarded.start(self.farm), 0.0)
+            self._units = UnitWatch(plant.commands)
             first_sample = plant.start(reference)
             self._recorder = recorder = Recorder(
                 scenario, plant.farm, plant.signals, [*plant.commands], plant.flow.direction, store
@@ -92,6 +95,10 @@ class Loop:
             commands = self._guarded.step(self.scada)
         self._apply(commands, self.scada.time)
         plant, recorder = self._plant, self._recorder
+        if commands is not None or not recorder.sample:
+            self._units.check(self.scada)
+        if logged := self._guarded.take_logged():
+            recorder.log(logged)
         remaining = min(self._period, self._last - recorder.sample)
         while remaining:
             steps = min(remaining, plant.max_steps, recorder.room)

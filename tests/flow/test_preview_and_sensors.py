@@ -3,8 +3,7 @@ import pytest
 from scipy import signal
 from support.flow import in_line, make_flow, run_flow
 
-from windcosim import InputError, Scenario
-from windcosim.loop.sensors import Sensors
+from windcosim import InputError
 
 TURBULENT = {"speed": 10, "turbulence_intensity": 0.1, "coherence": False}
 

@@ -32,11 +32,11 @@ def test_both_kinds_agree():
 @pytest.mark.parametrize("kind", ["CoSimulation", "ModelExchange"])
 def test_fmpys_own_simulator_agrees_after_a_gust(kind):
     fmu = nrel5mw("model_exchange")
-    ours = run([fmu], np.r_[14.0, np.full(300, 16.0)])
+    ours = run([fmu], np.r_[np.full(11, 14.0), np.full(300, 16.0)])
     gust = np.array([(0, 14), (1, 14), (1, 16), (31, 16)], [("time", "f8"), ("wind_speed", "f8")])
     theirs = simulate_fmu(
         fmu.path, fmi_type=kind, stop_time=31, output_interval=0.1, input=gust, record_events=False
     )
     for name in ("power", "rotor_speed", "pitch", "tower_moment"):
         peer = np.interp(1 + TIMES[1:], theirs["time"], theirs[name])
-        np.testing.assert_allclose(ours[name][1:, 0], peer, rtol=5e-3, err_msg=name)
+        np.testing.assert_allclose(ours[name][11:, 0], peer, rtol=5e-3, err_msg=name)

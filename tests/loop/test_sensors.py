@@ -85,7 +85,9 @@ def test_noise_falls_on_the_named_signals_only_and_each_keeps_its_own():
 
 
 def test_direction_noise_stays_on_the_circle():
-    readings = watch({"noise": {"wind_direction": 3}}, duration=300, sample_time=0.1)[0]["wind_direction"]
+    readings = watch({"noise": {"wind_direction": 3}}, duration=300, sample_time=0.1)[0][
+        "wind_direction"
+    ]
     assert np.all((readings >= 0) & (readings < 360))
     assert ((readings + 180) % 360).std() == pytest.approx(3, rel=0.05)
 

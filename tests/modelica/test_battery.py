@@ -10,7 +10,7 @@ def run(command, seconds=60, **storage):
     scenario = Scenario(
         duration=seconds,
         layout={"x": [0], "y": [0]},
-        wind={"speed": 14},
+        wind={"speed": 14, "rotor_sampling": False},
         storage={"capacity": 100e6, "power": 2e6} | storage,
         record={"interval": 0.1},
     )

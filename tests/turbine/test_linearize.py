@@ -19,16 +19,18 @@ def response(model, source, target, s=0.0):
 
 
 def test_modes_are_those_of_the_two_mass_shaft_and_the_tower():
-    poles = np.linalg.eigvals(linearize(DIRECT, 15, power_setpoint=4e6).A)
-    tower, shaft = np.sort(np.abs(poles[poles.imag > 1]))
+    poles = np.linalg.eigvals(linearize(turbine(f"{DIRECT}/averaged"), 15, power_setpoint=4e6).A)
+    tower, shaft = np.sort(np.abs(poles[poles.imag > 1.9]))
     inertia = 1 / (1 / 38677056 + 1 / (97**2 * 534.116))
     assert shaft == pytest.approx(np.sqrt(8.67637e8 / inertia), rel=1e-3)
-    assert tower == pytest.approx(2, rel=0.01)
+    assert tower == pytest.approx(2.04, rel=0.01)
 
 
 def test_rotor_sensitivities_agree_with_the_thesis():
     """Madjidian's Paper IV, §2.2: the rotor-speed row at 10 m/s and 2 MW, with pitch in degrees."""
-    model = linearize(DIRECT, 10, power_setpoint=2e6, outputs=["aerodynamic_torque"])
+    model = linearize(
+        turbine(f"{DIRECT}/averaged"), 10, power_setpoint=2e6, outputs=["aerodynamic_torque"]
+    )
     inertia, fast = 38677056 + 97**2 * 534.116, 1e4j
     to_pitch = response(model, "pitch_setpoint", "pitch", fast)
     per_pitch = response(model, "pitch_setpoint", "aerodynamic_torque", fast) / to_pitch
@@ -45,7 +47,7 @@ def test_predicts_the_response_to_small_changes(name, wind, power):
     model = linearize(name, wind, power_setpoint=power)
     time = np.arange(600) * STEP
     changes = np.column_stack([0.005 * np.sin(0.7 * time), 2e3 * (time > 20), 0 * time])
-    signals = run(name, wind + changes[:, 0], power_setpoint=power + changes[:, 1])
+    signals = run(name, wind + changes[:, 0], turning=False, power_setpoint=power + changes[:, 1])
     sampled = cont2discrete((model.A, model.B, model.C, model.D), STEP)
     _, _, states = dlsim(sampled, changes[1:])  # a sample's inputs act in the step that leads to it
     predicted = states @ model.C.T + changes[:-1] @ model.D.T
@@ -93,6 +95,7 @@ def test_finds_the_pitch_and_torque_that_hold_a_speed(given):
     held = run(
         DIRECT,
         np.full(600, 12.0),
+        turning=False,
         parameters={"initialRotorSpeed": point["rotor_speed"]},
         pitch_setpoint=point["pitch_setpoint"],
         torque_setpoint=point["torque_setpoint"],
@@ -111,11 +114,11 @@ def test_a_speed_alone_gives_the_baseline_operating_point(wind):
 
 def test_takes_the_descriptors_parameters():
     stiffer = NREL | {
-        "model": "WindCosim.Turbines.Nrel5MWDirect",
+        "model": "WindCosim.Turbines.Nrel5MWDirectAveraged",
         "parameters": {"data.towerFrequency": [3.0]},
     }
     poles = np.linalg.eigvals(linearize(stiffer, 8).A)
-    assert np.abs(poles[poles.imag > 1]).min() == pytest.approx(3, rel=0.01)
+    assert np.abs(poles[poles.imag > 1.9]).min() == pytest.approx(3, rel=0.01)
 
 
 @pytest.mark.parametrize("version", [2, 3])

@@ -17,7 +17,7 @@ record Turbine "The constants of a pitch-regulated, variable-speed turbine and i
   // Blades. The defaults scale those of the NREL 5 MW
   parameter Units.Inertia bladeInertia = 0.304*rotorInertia "Of one blade, about its root";
   parameter Units.MassMoment bladeMassMoment = 1.94*bladeInertia/rotorRadius "First moment of that blade's mass";
-  parameter Units.Ratio sprungShare = 0.75 "Of the blade's inertia, the part that its first modes move";
+  parameter Units.Ratio sprungShare = 0.87 "Of the blade's inertia, the part that its first modes move";
   parameter Units.AngularVelocity flapFrequency = 3.3*ratedRotorSpeed "First flapwise mode, standing still";
   parameter Units.AngularVelocity edgeFrequency = 5.4*ratedRotorSpeed "First edgewise mode";
   parameter Units.Ratio bladeDampingRatio = 0.01 "Of those modes, without the air's damping";

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Mapping
+from inspect import signature
 from time import perf_counter
 from typing import Any
 
-from windcosim.control import Commands, Controller, Scada
+from windcosim.control import LOGGED, Commands, Controller, Scada
+from windcosim.core.arrays import Floats
 from windcosim.core.errors import InputError, RunError
 from windcosim.farm import Farm
 from windcosim.loop.commands import check_needs
@@ -31,6 +33,7 @@ class GuardedController:
         self._defaults = defaults
         self.name = name
         self.seconds = 0.0
+        self._started = False
 
     @classmethod
     def of_run(cls, scenario: Scenario, controller: Controller | None = None) -> GuardedController:
@@ -54,6 +57,7 @@ class GuardedController:
     def start(self, farm: Farm) -> Commands | None:
         needs = self._controller.needs
         check_needs(self.name, [needs] if isinstance(needs, str) else needs, farm.turbines)
+        self._started = True
         try:
             return self._controller.start(farm)
         except (InputError, RunError):
@@ -76,6 +80,26 @@ class GuardedController:
         except USER_ERRORS as error:  # not worth losing the run's results for
             _log.warning("%s", self._failure("in metrics()", error))
             return {}
+
+    def take_logged(self) -> Mapping[str, Floats]:
+        """What the controller has logged since it was last asked."""
+        return vars(self._controller).pop(LOGGED, {})
+
+    def finish(self) -> None:
+        """A controller's own `finish` that is no method without arguments is something else."""
+        if not self._started:
+            return
+        self._started = False
+        try:
+            finish = self._controller.finish
+            signature(finish).bind()
+        except (AttributeError, TypeError, ValueError):
+            return
+        try:
+            finish()
+        except USER_ERRORS as error:  # not worth losing the run's results for
+            _log.warning("%s", self._failure("in finish()", error))
+        self.take_logged()
 
     def scenario_text(self, scenario: Scenario) -> str:
         """The scenario as YAML, with the controller's defaults filled in too."""

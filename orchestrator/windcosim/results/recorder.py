@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from windcosim.core.arrays import Floats
+from windcosim.core.errors import RunError
 from windcosim.host.interrupts import uninterrupted
 from windcosim.results.measures import MEASURES
 from windcosim.results.measures.base import Block, Metrics
@@ -53,6 +54,8 @@ class Recorder:
             for measure in MEASURES
             if set(measure.needs) <= {*self._columns}
         ]
+        self._logged: dict[tuple[str, int], tuple[Floats, Floats]] = {}
+        """By column and number of axes: the present value, and that of each row."""
         self._first = self.row = self._stored = 0
         self._look_ahead()
 
@@ -70,10 +73,26 @@ class Recorder:
         self.samples[0], self.storage[0] = sample, 0 if storage is None else storage
         self._store_rows(0)
 
+    def log(self, signals: Mapping[str, Floats]) -> None:
+        """Takes a controller's own signals, which hold from the present row on."""
+        for name, value in signals.items():
+            if value.shape not in ((), (self._farm.size,)):
+                raise RunError(
+                    f"The controller logged '{name}' with the shape {value.shape}. Log a number, "
+                    f"or one for each of the {self._farm.size} turbines."
+                )
+            key = f"controller.{name}", value.ndim
+            if key in self._logged:
+                self._logged[key] = value, self._logged[key][1]
+            else:
+                self._logged[key] = value, np.full((self._capacity + 1, *value.shape), np.nan)
+
     def advance(self, steps: int, commands: Mapping[str, Floats]) -> None:
         """Accepts the next `steps` rows of `samples`, which `commands` led to."""
         for role, values in commands.items():
             self._commands[role][self.row : self.row + steps] = values
+        for value, rows in self._logged.values():
+            rows[self.row : self.row + steps] = value
         self.row += steps
         if not self.room:
             with uninterrupted():
@@ -86,6 +105,8 @@ class Recorder:
     def finish(self, commands: Mapping[str, Floats]) -> Metrics:
         for role, values in commands.items():
             self._commands[role][self.row] = values
+        for value, rows in self._logged.values():
+            rows[self.row] = value
         self._store_rows(self.row + 1)
         self._measure(self.row + 1)
         merged = Metrics()
@@ -132,7 +153,10 @@ class Recorder:
         time, size = self.time[rows], self._farm.size
         turbines = {"time": np.repeat(time, size), "turbine": np.tile(np.arange(size), len(time))}
         turbines |= {name: values[rows].flatten() for name, values in self._columns.items()}
-        self._store.append(turbines=turbines, farm=self._farm_columns(rows))
+        farm = self._farm_columns(rows)
+        for (name, per_turbine), (_, values) in self._logged.items():
+            (turbines if per_turbine else farm)[name] = values[rows].flatten()
+        self._store.append(turbines=turbines, farm=farm)
 
     def _farm_columns(self, rows: slice) -> dict[str, Floats]:
         columns = {

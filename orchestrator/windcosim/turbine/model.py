@@ -189,7 +189,9 @@ def _from_wind(fmu: FmuType, wind: Wind | None) -> dict[str, float]:
     """The parameters that the scenario's wind sets."""
     if wind is None:
         return {}
-    parameters = {} if getattr(wind, "rotor_sampling", True) else library_parameter(fmu, "towerPassage", 0)
+    parameters = (
+        {} if getattr(wind, "rotor_sampling", True) else library_parameter(fmu, "towerPassage", 0)
+    )
     if density := getattr(wind, "air_density", None):
         if name := density_parameter(fmu):
             parameters[name] = float(density)
