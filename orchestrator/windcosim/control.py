@@ -155,4 +155,4 @@ class Controller(ABC):
     @_yielding
     def finish(self) -> None:
         """Called once, after `metrics`, however the run ends: the place to close a file."""
-        return None
+        return

@@ -8,7 +8,6 @@ import numpy as np
 from windcosim.core.arrays import Floats
 from windcosim.farm import Farm
 from windcosim.flow import Flow
-from windcosim.flow.conditions import Conditions
 from windcosim.fmi import Fleet, FmuError
 from windcosim.loop.battery import Battery
 from windcosim.loop.stops import Stops
@@ -19,22 +18,6 @@ from windcosim.turbine.estimates import Estimates
 from windcosim.turbine.model import Turbine
 
 _ROUNDING = 1e-9  # degrees
-
-
-class _Directed(Flow):
-    """Gives the farm's direction to each turbine, until the flow does so itself."""
-
-    inflow_roles = ("wind_direction",)
-
-    def __init__(self, conditions: Conditions, sample_rotors: bool) -> None:
-        super().__init__(conditions)
-        self._dt = conditions.step
-        self.inflow = np.full((1, 1, self._count), self.initial[1])
-
-    def fill(self, out: Floats) -> None:
-        times = (self._filled + 1 + np.arange(len(out))) * self._dt
-        self.inflow = self.direction(times)[:, None, None] + np.zeros(self._count)
-        super().fill(out)
 
 
 class Plant:
@@ -49,7 +32,7 @@ class Plant:
         diameters = np.array([turbine.rotor_diameter for turbine in turbines])
         heights = np.array([turbine.hub_height for turbine in turbines])
         sampled = any(set(turbine.fmu.inflow) - {"wind_direction"} for turbine in set(turbines))
-        self.flow = _Directed(flow_conditions(scenario, diameters, heights), sample_rotors=sampled)
+        self.flow = Flow(flow_conditions(scenario, diameters, heights), sample_rotors=sampled)
         demand = scenario.demand_at(np.zeros(1))
         self._trim = Trim(turbines, self.flow, None if demand is None else float(demand[0]))
         self.farm = Farm(scenario, turbines, self.flow, lambda: self._trim.default_state.wind_speed)

@@ -189,12 +189,10 @@ def _from_wind(fmu: FmuType, wind: Wind | None) -> dict[str, float]:
     """The parameters that the scenario's wind sets."""
     if wind is None:
         return {}
-    parameters = (
-        {} if getattr(wind, "rotor_sampling", True) else library_parameter(fmu, "towerPassage", 0)
-    )
-    if density := getattr(wind, "air_density", None):
+    parameters = {} if wind.rotor_sampling else library_parameter(fmu, "towerPassage", 0)
+    if wind.air_density is not None:
         if name := density_parameter(fmu):
-            parameters[name] = float(density)
+            parameters[name] = float(wind.air_density)
         else:
             warn_once(
                 f"wind.air_density does not reach {fmu.descriptor.name}, which has no parameter "
