@@ -39,9 +39,11 @@ def controller_class(name: str) -> type[Controller]:
     return found
 
 
-def make_controller(name: str, options: Mapping[str, Any]) -> tuple[Controller, dict[str, Any]]:
-    """The controller, and the defaults of its options."""
-    cls = controller_class(name)
+def make_controller(
+    name: str, options: Mapping[str, Any], cls: type[Controller] | None = None
+) -> tuple[Controller, dict[str, Any]]:
+    """The controller, of `cls` or else the class called `name`, and the defaults of its options."""
+    cls = cls or controller_class(name)
     signature = inspect.signature(cls).parameters
     known = {k: p for k, p in signature.items() if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
     takes_any = any(p.kind is p.VAR_KEYWORD for p in signature.values())

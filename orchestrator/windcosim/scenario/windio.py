@@ -60,6 +60,21 @@ def read_plant(path: Path, alternative: int | None) -> Plant:
     return Plant(x, y, identifiers, tuple(reader.files))
 
 
+def read_wind_resource(path: Path) -> dict[str, Any]:
+    """The `wind_resource` of a wind energy system, a site or an energy resource."""
+    reader = _Reader()
+    node = reader.open(path, ())
+    for name in ("site", "energy_resource"):
+        node = reader.find(node, name) or node
+    inner = node.value.get("wind_resource") if isinstance(node.value, dict) else None
+    if isinstance(inner, Include) and inner.name.lower().endswith(".nc"):
+        raise node.error(f"{inner.name} is NetCDF, which is not read. Give a table of weights.")
+    resource = reader.find(node, "wind_resource")
+    if resource is None or not isinstance(resource.value, dict):
+        raise node.error("There is no windIO 'wind_resource' here.")
+    return {fold(key): reader.child(resource, key).value for key in resource.value}
+
+
 class _Reader:
     def __init__(self) -> None:
         self.files: list[Path] = []
