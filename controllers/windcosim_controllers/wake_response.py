@@ -2,10 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from windcosim import Farm, Floats, InputError, Scada, SteadyFlow, SteadyState
+
+DesignWake = str | dict[str, Any] | None
+"""The option `design_wake`, for `Farm.design_wakes`."""
 
 _THRUST_STEP = 1e-4
 _BATCH_VALUES = 4000  # thrusts in one solve, each of which has its wakes in memory
@@ -20,6 +25,12 @@ def check_farm_size(controller: str, farm: Farm) -> None:
             f"layout: {controller} weighs every turbine against every other, and takes at most "
             f"{_MOST_TURBINES:,} turbines, not {farm.size:,}."
         )
+
+
+def running(scada: Scada) -> NDArray[np.bool_]:
+    """Which turbines run. One that does not say is taken to."""
+    reported = getattr(scada, "running", None)
+    return np.ones(len(scada.power), dtype=bool) if reported is None else ~(reported < 0.5)
 
 
 @dataclass(frozen=True)
@@ -53,14 +64,18 @@ class SteadyWakes:
 class MeanWind:
     """Running means of the measured wind, and the free wind that they imply."""
 
-    def __init__(self, farm: Farm, averaging_time: float, at_rotors: Floats) -> None:
-        self._flow = farm.wakes
+    def __init__(
+        self, farm: Farm, averaging_time: float, at_rotors: Floats, flow: SteadyFlow | None = None
+    ) -> None:
+        self._flow = flow or farm.design_wakes()
         self.gain = -np.expm1(-farm.sample_time / averaging_time)
         self._shape = farm.wind_speed if farm.wind_speed.all() else np.ones(farm.size)
         self._heading = np.exp(1j * np.radians(farm.wind_direction))
         self.at_rotors = np.array(at_rotors)
+        self._running = np.ones(farm.size, dtype=bool)
 
     def update(self, scada: Scada) -> None:
+        self._running = running(scada)
         self.at_rotors += self.gain * (scada.wind_speed - self.at_rotors)
         heading = np.exp(1j * np.radians(scada.wind_direction))
         self._heading += self.gain * (heading - self._heading)
@@ -69,7 +84,7 @@ class MeanWind:
         """Judges by the unwaked rotors alone: the others lag each change by the wakes' travel."""
         direction = float(np.degrees(np.angle(self._heading)) % 360)
         probe = SteadyWakes(self._flow, self._shape, direction)
-        kept = probe.wind(np.full(len(self._shape), _TYPICAL_THRUST)) / self._shape
+        kept = probe.wind(_TYPICAL_THRUST * self._running) / self._shape
         unwaked = kept >= _UNWAKED * kept.max()
         scale = self.at_rotors[unwaked].sum() / self._shape[unwaked].sum()
         return SteadyWakes(self._flow, scale * self._shape, direction)

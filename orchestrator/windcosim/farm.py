@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from windcosim.core.arrays import Floats
-from windcosim.flow import Flow
+from windcosim.core.errors import InputError
+from windcosim.flow import Flow, SteadyFlow
 from windcosim.scenario import Scenario
 from windcosim.turbine.model import Turbine, load_one
 from windcosim.turbine.ratings import mean_noise
@@ -45,7 +46,7 @@ class Farm:
         waked_wind: Callable[[], Floats],
     ) -> None:
         self._flow, self._waked_wind, self._compiler = flow, waked_wind, scenario.compiler
-        self._wind = scenario.wind
+        self._wind, self._wake = scenario.wind, scenario.wake
         self.size = len(turbines)
         self.x = _read_only(scenario.sites.x)
         self.y = _read_only(scenario.sites.y)
@@ -83,6 +84,23 @@ class Farm:
         if stand_in is None:
             return self.turbines
         return (load_one(stand_in, self._compiler, self._wind),) * self.size
+
+    def design_wakes(self, stand_in: str | Mapping[str, Any] | None = None) -> SteadyFlow:
+        """The wakes to plan with: those of `stand_in`, a model's name or a `wake` section.
+
+        Without one they are the scenario's, except that `gaussian` stands in for `dwm`. That model
+        plays the real farm, whose wakes no planner knows exactly.
+        """
+        if stand_in is None and self._wake.model != "dwm":
+            return self.wakes
+        if stand_in is None:
+            stand_in = {"model": "gaussian", "reach": self._wake.reach}
+        wake = {"model": stand_in} if isinstance(stand_in, str) else stand_in
+        rotors = self.x, self.y, self.rotor_diameter, self.hub_height
+        try:
+            return SteadyFlow(*rotors, wake, self.turbulence_intensity)
+        except InputError as error:
+            raise InputError(f"controller.design_wake: {error}") from None
 
 
 def _read_only(values: Any) -> Floats:

@@ -30,3 +30,16 @@ def test_a_farm_too_large_for_dense_sensitivities_is_refused():
     scenario = Scenario(duration=1, layout=layout, wind={"speed": 9}, wake={"model": "none"})
     with pytest.raises(InputError, match="at most 2,000 turbines, not 2,050"):
         simulate(scenario.replace({"controller": "reserve_mpc"}))
+
+
+def test_a_planner_can_be_given_other_wakes_than_the_plants():
+    layout = {"x": [0, 882], "y": [0, 0]}
+    wind = {"speed": 10, "turbulence_intensity": 0.08}
+    with Simulation(Scenario(duration=1, layout=layout, wind=wind)) as simulation:
+        farm = simulation.farm
+    assert farm.design_wakes() is farm.wakes
+    assert farm.design_wakes("none").solve(10, 270, 0.75).wind_speed[1] == 10
+    wide = farm.design_wakes({"model": "jensen", "expansion": 0.1})
+    assert wide.solve(10, 270, 0.75).wind_speed[1] == pytest.approx(10 - 5 / 2.4**2)
+    with pytest.raises(InputError, match=r"(?s)controller\.design_wake.*gaussian"):
+        farm.design_wakes("gausian")
