@@ -103,6 +103,6 @@ def load_types(choices: Sequence[str | Descriptor]) -> tuple[Descriptor, ...]:
 
 def as_simulated(descriptor: Descriptor, wind: Wind | None) -> Descriptor:
     """In one averaged wind, a turbine's faster model without blades takes its place."""
-    if wind is None or wind.rotor_sampling or not descriptor.averaged_model:
+    if wind is None or wind.samples_rotors or not descriptor.averaged_model:
         return descriptor
     return descriptor.model_copy(update={"model": descriptor.averaged_model})

@@ -189,7 +189,7 @@ def _from_wind(fmu: FmuType, wind: Wind | None) -> dict[str, float]:
     """The parameters that the scenario's wind sets."""
     if wind is None:
         return {}
-    parameters = {} if wind.rotor_sampling else library_parameter(fmu, "towerPassage", 0)
+    parameters = {} if wind.samples_rotors else library_parameter(fmu, "towerPassage", 0)
     if wind.air_density is not None:
         if name := density_parameter(fmu):
             parameters[name] = float(wind.air_density)
