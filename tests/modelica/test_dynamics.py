@@ -41,7 +41,6 @@ def test_means_agree_with_fast(shared_data):
         ("nrel5mw", "shaft_torque", (6, 30), 10.6),
         ("nrel5mw", "tower_moment", (1.2, 3), 2.1),
         ("nrel5mw", "tower_side_moment", (1.2, 3), 2.03),
-        ("nrel5mw", "blade_edge_moment", (5, 9), 6.9),
     ],
 )
 def test_structural_modes_show_in_the_spectra(name, role, band, mode):

@@ -88,7 +88,8 @@ def test_a_trip_drops_the_power_at_once_and_costs_more_than_a_stop():
     (stopped, gentle), (tripped, harsh) = after("stop"), after("trip")
     assert tripped["power"][[10.3, 10.4]].tolist() == pytest.approx([5e6, 0], abs=5e4)
     assert stopped["power"][10.4] > 4.9e6
-    assert tripped["rotor_speed"].max() > 1.05 * stopped["rotor_speed"].max()
+    # Unloaded, the rotor gains 7.5 % of its speed a second, until the pitch has shed its torque.
+    assert stopped["rotor_speed"].max() < 1.01 * 1.267 < 1.03 * 1.267 < tripped["rotor_speed"].max()
     assert harsh["tower_del"] > gentle["tower_del"] and harsh["shaft_del"] > gentle["shaft_del"]
 
 

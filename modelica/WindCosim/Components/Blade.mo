@@ -16,7 +16,7 @@ model Blade "One blade, as a mass on flapwise and edgewise springs"
   Interfaces.RealInput gust(unit="m/s") "What this blade meets beyond the rotor's mean wind, downwind";
   Interfaces.RealInput headwind(unit="m/s") "Likewise, against its path";
   Interfaces.RealInput weight(unit="N.m") "Gravity's moment, forwards";
-  Interfaces.RealInput weightRate(unit="N.m/s") "Its rate, which the blade starts with";
+  Interfaces.RealInput upright(unit="N.m") "That moment a quarter of a turn later; it bends a coned blade";
 
   Units.Angle cone "Bending out of the rotor's plane, downwind";
   Units.Angle lead "Bending in that plane, forwards";
@@ -38,7 +38,7 @@ protected
   Units.Velocity extraPath "The headwind, likewise";
 initial equation
   coneRate = 0;
-  leadRate = weightRate/(inertia*data.edgeFrequency*data.edgeFrequency);
+  leadRate = hubSpeed*upright/(inertia*data.edgeFrequency*data.edgeFrequency);
   der(coneSpeed) = 0;
   der(speed) = 0;
 equation
@@ -48,19 +48,17 @@ equation
   normalForce = meanNormalForce + normalPerGust*extraAxial + normalPerHeadwind*extraPath;
   drivingForce = meanDrivingForce + drivingPerGust*extraAxial + drivingPerHeadwind*extraPath;
 
-  // The springs turn with the pitch.
-  flapMoment = inertia*data.flapFrequency*(data.flapFrequency*(cone*cosPitch + lead*sinPitch)
-    + 2*data.bladeDampingRatio*(coneRate*cosPitch + leadRate*sinPitch));
-  edgeMoment = inertia*data.edgeFrequency*(data.edgeFrequency*(lead*cosPitch - cone*sinPitch)
-    + 2*data.bladeDampingRatio*(leadRate*cosPitch - coneRate*sinPitch));
-  outOfPlaneMoment = flapMoment*cosPitch - edgeMoment*sinPitch;
-  inPlaneMoment = flapMoment*sinPitch + edgeMoment*cosPitch;
+  // The springs do not turn with the pitch: a real blade's second flapwise mode undoes most of that coupling.
+  outOfPlaneMoment = inertia*data.flapFrequency*(data.flapFrequency*cone + 2*data.bladeDampingRatio*coneRate);
+  inPlaneMoment = inertia*data.edgeFrequency*(data.edgeFrequency*lead + 2*data.bladeDampingRatio*leadRate);
+  flapMoment = outOfPlaneMoment*cosPitch + inPlaneMoment*sinPitch;
+  edgeMoment = inPlaneMoment*cosPitch - outOfPlaneMoment*sinPitch;
   pull = (outOfPlaneMoment + inertia*hubSpeed*hubSpeed*(cone - data.precone))/lever "With the centrifugal part";
 
   coneRate = coneSpeed - nacelleDownwind/lever;
   leadRate = speed - hubSpeed - nacelleForwards/lever;
   der(cone) = coneRate;
   der(lead) = leadRate;
-  der(coneSpeed) = lever/inertia*(normalForce - pull);
+  der(coneSpeed) = (lever*(normalForce - pull) - data.precone*upright)/inertia;
   der(speed) = (lever*drivingForce + weight - inPlaneMoment)/inertia;
 end Blade;

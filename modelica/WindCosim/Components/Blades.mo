@@ -112,8 +112,8 @@ equation
       *(aside[i]*aside[i] - data.towerClearance^2)/(aside[i]*aside[i] + data.towerClearance^2)^2 - meanPassage);
     blade[i].headwind = leftwards*up[i] + upwards*right[i];
     blade[i].weight = weight*right[i];
-    blade[i].weightRate = weight*hub.speed*up[i];
-    blade[i].nacelleForwards = turning*side.velocity*up[i]*data.bladeLever/data.drivingLever;
+    blade[i].upright = weight*up[i];
+    blade[i].nacelleForwards = turning*side.velocity*up[i];
     blade[i].gust = steadyInducedWind - inducedWind + passage[i]
       + skew*induction*(leftwards*right[i] - upwards*up[i])
       + inPhase[3] + inPhase[5] + (inPhase[1] + inPhase[2] + inPhase[4])*cos((i - 1)*apart)

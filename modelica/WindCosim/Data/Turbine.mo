@@ -20,14 +20,14 @@ record Turbine "The constants of a pitch-regulated, variable-speed turbine and i
   parameter Units.Ratio sprungShare = 0.87 "Of the blade's inertia, the part that its first modes move";
   parameter Units.AngularVelocity flapFrequency = 3.3*ratedRotorSpeed "First flapwise mode, standing still";
   parameter Units.AngularVelocity edgeFrequency = 5.4*ratedRotorSpeed "First edgewise mode";
-  parameter Units.Ratio bladeDampingRatio = 0.01 "Of those modes, without the air's damping";
-  parameter Units.Length bladeLever = 0.68*rotorRadius "Radius at which a blade's force acts";
-  parameter Units.Area bladeLiftSlope = 10.5*rotorRadius*rotorRadius/(optimalTipSpeedRatio*optimalTipSpeedRatio)
+  parameter Units.Ratio bladeDampingRatio = 0.035 "Of those modes. It stands for unsteady aerofoils and higher modes too";
+  parameter Units.Length bladeLever = 0.65*rotorRadius "Radius at which a blade's force acts";
+  parameter Units.Area bladeLiftSlope = 11*rotorRadius*rotorRadius/(optimalTipSpeedRatio*optimalTipSpeedRatio)
     "Blade area times its lift per radian, as if all of it were at bladeLever";
-  parameter Units.Length drivingLever = 0.5*rotorRadius "Radius at which its force along its path acts";
+  parameter Units.Length drivingLever = 0.35*rotorRadius "Radius at which its force along its path acts";
   parameter Units.Angle precone = 0.04363323129985824 "Of the blades, upwind";
   parameter Units.Angle shaftTilt = 0.08726646259971647 "Raises the rotor's nose";
-  parameter Units.Ratio inflowLag = 1.5 "The induced wind lags by the time that this many radii of air take to pass";
+  parameter Units.Ratio inflowLag = 2 "The induced wind lags by the time that this many radii of air take to pass";
 
   // Drivetrain
   parameter Units.Inertia rotorInertia "Blades and hub";
@@ -41,8 +41,8 @@ record Turbine "The constants of a pitch-regulated, variable-speed turbine and i
   parameter Units.AngularVelocity towerFrequency "First fore-aft mode";
   parameter Units.Ratio towerDampingRatio = 0.01 "Structural damping alone";
   parameter Units.AngularVelocity towerSideFrequency = towerFrequency "First side-to-side mode";
-  parameter Units.Ratio towerSideDampingRatio = 0.002 "Structural damping alone";
-  parameter Units.Ratio towerTopSlope = 1.7 "Of those modes' shape at the top, over the mean slope";
+  parameter Units.Ratio towerSideDampingRatio = 0.001 "Structural damping alone";
+  parameter Units.Ratio towerTopSlope = 1.8 "Of those modes' shape at the top, over the mean slope";
   parameter Units.Torque overhangMoment = 0 "Of the weight of rotor and nacelle about the tower's axis, downwind";
   parameter Units.Length towerRadius = 0.035*rotorRadius "At the height where the blades' force passes it";
   parameter Units.Length towerClearance = 0.14*rotorRadius "From the tower's axis to a passing blade, at that height";
