@@ -1,5 +1,6 @@
 """The class of each shipped controller."""
 
+from windcosim_controllers.apc import Apc
 from windcosim_controllers.basic import Greedy, Scheduler
 from windcosim_controllers.fatigue_mpc import Dmpc, Edmpc, Smpc
 from windcosim_controllers.low_rank import LowRank
@@ -13,6 +14,7 @@ from windcosim_controllers.row_derating import RowDerating
 from windcosim_controllers.wake_steering import WakeSteering
 
 __all__ = [
+    "Apc",
     "Dmpc",
     "Edmpc",
     "Greedy",

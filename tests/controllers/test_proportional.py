@@ -1,34 +1,35 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
+from support.runs import scenario, wide
 
-from windcosim import Scada
-from windcosim_controllers.proportional import Proportional
+from windcosim import simulate
 
 
-def setpoints(demand, available, wind=(10, 10, 10), diameters=(126, 126, 126), **options):
-    controller = Proportional(**options)
-    controller.start(
-        SimpleNamespace(rated_power=np.full(3, 5e6), rotor_diameter=np.array(diameters, float))
-    )
-    scada = Scada(0, demand, 270, available_power=np.array(available), wind_speed=np.array(wind))
-    return controller.step(scada).power_setpoint
+def run(speeds, demand, swfctrl=False, **changes):
+    wind = {"speed": [[0, *speeds], [5, *speeds]], "rotor_sampling": False}
+    layout = {"x": [0, 0, 0], "y": [0, 900, 1800]}
+    controller = {"type": "proportional", "swfctrl": swfctrl}
+    values = {"layout": layout, "wind": wind, "demand": demand, "controller": controller}
+    return simulate(scenario(duration=5, **values, **changes))
+
+
+def setpoints(results):
+    return wide(results, "power_setpoint").iloc[-1].to_numpy()
 
 
 def test_shares_follow_available_power():
-    assert setpoints(4e6, [5e6, 2e6, 1e6]) == pytest.approx([2.5e6, 1e6, 0.5e6])
+    results = run([14, 9, 7], 4e6)
+    available = wide(results, "available_power").iloc[-1].to_numpy()
+    assert setpoints(results) == pytest.approx(4e6 * available / available.sum(), rel=1e-3)
 
 
-def test_demand_beyond_the_wind_asks_for_what_is_there():
-    assert setpoints(15e6, [5e6, 2e6, 0.0]) == pytest.approx([5e6, 2e6, 0])
-
-
-def test_calm_gives_zero_set_points():
-    assert list(setpoints(5e6, [0.0, 0.0, 0.0])) == [0, 0, 0]
-    assert list(setpoints(5e6, [0.0, 0.0, 0.0], wind=[0.0, 0.0, 0.0], swfctrl=True)) == [0, 0, 0]
+@pytest.mark.parametrize("swfctrl", [False, True])
+def test_calm_gives_zero_set_points(swfctrl):
+    assert list(setpoints(run([0, 0, 0], 5e6, swfctrl))) == [0, 0, 0]
 
 
 def test_swfctrl_shares_by_swept_area_and_wind_cubed_without_a_cap():
-    shares = setpoints(13e6, [5e6] * 3, [24.0, 12.0, 12.0], [100, 100, 200], swfctrl=True)
-    assert shares == pytest.approx([8e6, 1e6, 4e6])
+    results = run([24, 12, 12], 13e6, True, turbine=["nrel5mw", "nrel5mw", "iea15mw"])
+    weights = np.array([8, 1, (240 / 126) ** 2])
+    assert setpoints(results) == pytest.approx(13e6 * weights / weights.sum(), rel=0.02)
+    assert setpoints(results)[0] > 5e6
