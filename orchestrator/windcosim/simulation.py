@@ -64,6 +64,7 @@ class Loop:
                 scenario, plant.farm, plant.signals, [*plant.commands], plant.flow.direction, store
             )
             self._summary = opening_summary(self.farm, plant.fmus, scenario.seed, guarded.name)
+            self._summary["provenance"]["readings"] = scenario.readings
             store.open(self._summary, guarded.scenario_text(scenario))
             recorder.begin(*first_sample)
             self._meter = Meter(scenario, plant, recorder)

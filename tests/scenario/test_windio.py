@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 from support.inputs import refusal, sites_of, write
@@ -62,3 +64,46 @@ def test_degrees_have_their_tabulated_lengths():
 )
 def test_a_faulty_plant_is_named(tmp_path, text, words):
     assert words in refusal(sites_of, write(tmp_path / "farm.yaml", text))
+
+
+@pytest.mark.parametrize("top", ["", "wind_farm:\n"])
+def test_a_list_of_wind_farms_is_one_farm(tmp_path, top):
+    farm = "- name: {}\n  layouts:\n  - coordinates: {{x: [{}], y: [0]}}\n"
+    farm += "    turbine_identifiers: [T1]\n"
+    sites = sites_of(
+        write(tmp_path / "f.yaml", top + farm.format("west", 0) + farm.format("east", 900))
+    )
+    assert (sites.x.tolist(), sites.names) == ([0, 900], ("west T1", "east T1"))
+
+
+@pytest.mark.parametrize(
+    ("crs", "x", "y", "east", "north"),
+    [
+        # Long Island's plane is in US survey feet of 1200/3937 m, and true to scale within 1e-5.
+        ("EPSG:2263", 984_250, 200_000, 914.40, 914.40),
+        # Web Mercator at 60° north: 3000 of its metres are 0.02695°, whose lengths are tabulated.
+        ("EPSG:3857", 0, 8_399_737.89, 0.0269495 * 55_800, 0.0134720 * 111_412),
+        # UTM shrinks lengths on its central meridian by 0.9996.
+        ("+proj=utm +zone=32", 500_000, 6e6, 3000 / 0.9996, 3000 / 0.9996),
+    ],
+)
+def test_a_projection_s_units_and_scale_are_applied(tmp_path, crs, x, y, east, north):
+    pytest.importorskip("pyproj")
+    xs, ys = [x, x + 3000, x], [y, y, y + 3000]
+    plant = f"layouts:\n- coordinates: {{x: {xs}, y: {ys}, crs: '{crs}'}}\n"
+    table = "x,y\n" + "".join(f"{a},{b}\n" for a, b in zip(xs, ys, strict=True))
+    for sites in (
+        sites_of(write(tmp_path / "farm.yaml", plant)),
+        sites_of(write(tmp_path / "farm.csv", table), crs=crs),
+        sites_of(None, x=xs, y=ys, crs=crs),
+    ):
+        assert sites.x - sites.x[0] == pytest.approx([0, east, 0], abs=0.05)
+        assert sites.y[2] - sites.y[0] == pytest.approx(north, abs=0.1)
+
+
+def test_without_pyproj_only_utm_goes_on(monkeypatch, caplog):
+    monkeypatch.setitem(sys.modules, "pyproj", None)
+    positions = {"x": [5e5, 501e3], "y": [6e6, 6e6]}
+    assert "pip install 'windcosim[maps]'" in refusal(sites_of, None, **positions, crs="EPSG:2263")
+    assert sites_of(None, **positions, crs="EPSG:32632").x.tolist() == positions["x"]
+    assert "is not applied" in caplog.text

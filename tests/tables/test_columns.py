@@ -146,14 +146,18 @@ def test_a_demand_table_is_held_and_converted(table, caplog):
     assert "shorter than the run" in refusal(Scenario, **values | {"duration": 181})
 
 
-def test_a_logged_demand_has_gaps_but_a_schedule_has_none(table):
+def test_a_demand_holds_across_absent_rows_unless_max_gap_forbids(table, caplog):
     def demand(times):
         return {"file": table("time,demand\n" + "".join(f"{time},5e6\n" for time in times))}
 
-    assert "a gap of 571 s" in refusal(scenario, demand=demand([*range(30), 600]))
     assert scenario(demand=demand([*range(9), 600])).demand_at([30]) == [5e6]
+    assert not caplog.text
+    logged = demand([*range(30), 600])
+    assert scenario(demand=logged).demand_at([30]) == [5e6]
+    assert "rows 31, 32; the earlier value holds" in caplog.text
+    assert "a gap of 571 s" in refusal(scenario, demand=logged | {"max_gap": 10})
 
 
 def test_a_demand_of_a_few_watts_is_questioned(table, caplog):
-    scenario(demand={"file": table("time,demand\n0,300\n30,250\n")})
+    scenario(demand={"file": table("time,demand\n0,8\n30,7.5\n")})
     assert "units: {demand: MW}" in caplog.text

@@ -55,7 +55,8 @@ def test_rows_by_turbine_that_do_not_fit(table):
 def test_a_clock_change_is_named_among_shared_stamps(table):
     clocks = ("01:40", "01:50", "03:00", "03:10")
     rows = [f"2024-03-31 {clock},{turbine},8" for clock in clocks for turbine in range(3)]
-    assert "daylight saving" in refusal(wind_of, table("\n".join(["time,turbine,ws", *rows])))
+    path = table("\n".join(["time,turbine,ws", *rows]))
+    assert "daylight saving" in refusal(wind_of, path, 1200)
 
 
 @pytest.mark.parametrize(
@@ -104,10 +105,6 @@ def test_loggers_channel_names(table, labels):
 def test_a_named_column_keeps_its_unit(table, label, factor):
     wind = wind_of(table(f"time,{label}\n0,50\n30,50\n"), columns={"wind_speed": label})
     assert wind.speed[0] == pytest.approx(50 * factor)
-
-
-def test_components_are_not_offered_as_speeds(table):
-    assert "components" in refusal(wind_of, table("valid_time,u100,v100\n0,8,3\n30,8,3\n"))
 
 
 def test_points_of_the_compass(table):

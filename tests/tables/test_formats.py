@@ -74,7 +74,7 @@ def test_row_numbers_hold_across_the_pieces_of_a_long_file(tmp_path, monkeypatch
     path = write(tmp_path / "wind.csv", "\r\n".join(lines))
     assert (wind_of(path).speed == np.arange(15_000) % 20 + 0.5).all()
     lines[14_000] = lines[14_000].replace(".5", ".5x")
-    assert "row 14001," in refusal(wind_of, write(path, "\r\n".join(lines)))
+    assert "row 14001," in refusal(wind_of, write(path, "\r\n".join(lines)), 14_500)
 
 
 def workbook(path, **sheets):
@@ -131,7 +131,7 @@ def test_parquet(tmp_path, times):
         ("", "empty"),
         ("time,ws\n", "no numbers below the header"),
         (BODY, "columns: {time: 1, wind_speed: 2}"),
-        ("time,ws\n0,8,5\n30,9,5\n", "Row 2 has 3 cells, but the header has 2"),
+        ("time,ws\n0,8,5\n30,9,5\n", "more cells in rows 2, 3 than the header's 2"),
         ('time,ws\n0,8\n10,"9\n30,9\n', "Row 3 opens a quote"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "Save it as xlsx"),
         (b"PK\x03\x04 and no more", "damaged"),

@@ -16,7 +16,7 @@ def ramp(tmp_path):
 
 
 def test_a_sound_series_gives_no_warning(ramp, caplog):
-    assert len(ramp({}).time) == 61
+    assert len(ramp({}, direction=270).time) == 61
     assert caplog.text == ""
 
 
@@ -77,7 +77,7 @@ def test_rows_out_of_order_are_sorted_with_a_warning(ramp, caplog):
 )
 def test_uneven_sampling_is_no_gap(tmp_path, caplog, times):
     path = write(tmp_path / "wind.csv", "time,ws\n" + "".join(f"{time},8\n" for time in times))
-    assert wind_of(path, 120).time == pytest.approx(np.subtract(times, times[0]))
+    assert wind_of(path, 120, direction=270).time == pytest.approx(np.subtract(times, times[0]))
     assert caplog.text == ""
 
 

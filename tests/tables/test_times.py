@@ -9,10 +9,10 @@ from windcosim.tables import text
 
 @pytest.fixture
 def times(tmp_path):
-    def read(stamps, label="time", delimiter=";", **keys):
+    def read(stamps, label="time", delimiter=";", duration=1, **keys):
         rows = "".join(f"{stamp}{delimiter}{8 + row % 9}\n" for row, stamp in enumerate(stamps))
         path = write(tmp_path / "wind.csv", f"{label}{delimiter}ws\n{rows}")
-        return wind_of(path, 1, **keys).time.tolist()
+        return wind_of(path, duration, **keys).time.tolist()
 
     return read
 
@@ -88,7 +88,7 @@ def test_offsets_are_honoured(times):
 def test_daylight_saving_in_naive_stamps_is_named_and_settled(times, start, order, minutes):
     local = pd.date_range(start, periods=30, freq=f"{minutes}min", tz="Europe/Berlin")
     stamps = list(local.strftime("%Y-%m-%d %H:%M"))[::order]
-    assert "daylight saving" in refusal(times, stamps)
+    assert "daylight saving" in refusal(times, stamps, duration=4 * 3600)
     assert times(stamps, timezone="europe/berlin") == [60 * minutes * row for row in range(30)]
 
 

@@ -66,7 +66,10 @@ def load_scenario(file: Path, settings: Sequence[str]) -> Scenario:
     from windcosim.scenario import Scenario, parse_value
 
     pairs = (split_setting("--set", setting) for setting in settings)
-    return Scenario.load(file, {key: parse_value(text) for key, text in pairs})
+    scenario = Scenario.load(file, {key: parse_value(text) for key, text in pairs})
+    for key, reading in scenario.readings.items():
+        click.echo(f"Read for {key}: {reading}", err=True)
+    return scenario
 
 
 def new_folder(name: str) -> Path:

@@ -1,5 +1,6 @@
 """Python objects as the plain values that a file would hold."""
 
+import datetime
 import os
 from collections.abc import Mapping
 from typing import Any
@@ -28,6 +29,8 @@ def plain_values(values: Any) -> Any:
             value = value.model_dump(mode="json", exclude_unset=True)
         elif hasattr(value, "__array__"):
             value = np.asarray(value).tolist()
+        if isinstance(value, datetime.date):
+            return value.isoformat()
         if isinstance(value, Mapping):
             return {str(key): convert(item, depth + 1) for key, item in value.items()}
         if isinstance(value, list | tuple | range):

@@ -45,4 +45,7 @@ def _describe(sites: Sites, first: int, second: int, needed: float) -> str:
             f"{message} The positions look like degrees of longitude and latitude: give metres, "
             "or read them from a table with `units: {x: deg, y: deg}`."
         )
-    return f"{message} Bare numbers are metres; write `7 D` for rotor diameters."
+    return (
+        f"{message} Bare numbers are metres; write `7 D` for rotor diameters, "
+        "or state a table's units, as in `units: {x: km, y: km}` or `units: {x: D, y: D}`."
+    )

@@ -1,7 +1,5 @@
 """A scenario as the flow takes it."""
 
-import logging
-
 import numpy as np
 
 from windcosim.core.arrays import Floats
@@ -10,8 +8,6 @@ from windcosim.flow.sites import Rotors
 from windcosim.flow.turbsim import RotorFields
 from windcosim.flow.wind_keys import DEFAULT_DIRECTION, Schedule
 from windcosim.scenario.scenario import Scenario
-
-_log = logging.getLogger("windcosim.flow")
 
 
 def flow_conditions(scenario: Scenario, rotor_diameter: Floats, hub_height: Floats) -> Conditions:
@@ -25,10 +21,7 @@ def flow_conditions(scenario: Scenario, rotor_diameter: Floats, hub_height: Floa
         speed = _series(wind.speed) if series is None else (series.time, series.speed)
     direction = _series(DEFAULT_DIRECTION if wind.direction is None else wind.direction)
     if series is not None and series.direction is not None:
-        if wind.direction is None:
-            direction = series.time, series.direction
-        else:
-            _log.warning("wind.direction takes the place of the directions in %s.", wind.file)
+        direction = series.time, series.direction
     return Conditions(
         rotors=Rotors(scenario.sites.x, scenario.sites.y, rotor_diameter, hub_height),
         speed=speed,

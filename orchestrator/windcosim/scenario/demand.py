@@ -3,7 +3,7 @@
 import logging
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
@@ -17,6 +17,7 @@ from windcosim.core.quantities import Duration
 from windcosim.core.units import parse_quantity
 from windcosim.documents.section import FilePath, Section, fold
 from windcosim.scenario.regulation import Regulation
+from windcosim.tables.clock import Start
 from windcosim.tables.source import TableSource
 
 _log = logging.getLogger("windcosim.scenario")
@@ -118,21 +119,32 @@ class DemandSeries:
     signal: Callable[[Floats], Floats]
     base: float = 0.0
     amplitude: float = 1.0
+    start: Start | None = None
+    reading: str = ""
 
     def at(self, times: ArrayLike) -> Floats:
         return self.base + self.amplitude * self.signal(np.asarray(times) + _SLACK)
 
 
-def demand_series(demand: Demand, duration: float, rated_power: float, seed: int) -> DemandSeries:
+def demand_series(
+    demand: Demand, duration: float, rated_power: float, seed: int, leader: Start | None
+) -> DemandSeries:
+    """A table keeps the clock of the `leader`, which is where another table begins."""
     if isinstance(demand, RegulationDemand):
         return _scaled(Regulation(seed).at, -1, demand.base, demand.amplitude, rated_power)
     if isinstance(demand, DemandFile):
         from windcosim.tables.demand import read_demand, read_signal
 
         if demand.amplitude is None:
-            return DemandSeries(_Held(*read_demand(demand, duration, rated_power)).at)
-        held = _Held(*read_signal(demand, duration))
-        return _scaled(held.at, held.values.min(), demand.base or 0, demand.amplitude, rated_power)
+            table = read_demand(demand, duration, leader, rated_power)
+        else:
+            table = read_signal(demand, duration, leader)
+        held = _Held(table.time, table.only_column)
+        series = DemandSeries(held.at)
+        if demand.amplitude is not None:
+            least = held.values[held.time <= duration].min()
+            series = _scaled(held.at, least, demand.base or 0, demand.amplitude, rated_power)
+        return replace(series, start=table.start, reading=table.reading)
     points = demand if isinstance(demand, tuple) else ((0.0, demand),)
     power = np.array([_watts(level, rated_power) for _, level in points])
     _question(power.max(), rated_power)

@@ -24,7 +24,9 @@ def named_files(scenario: Scenario) -> list[Path]:
     if script := controller_file(scenario.controller.type):
         found.append(script)
     if scenario.layout.file and scenario.layout.is_plant_file:
-        found += read_plant(scenario.layout.file, scenario.layout.alternative).files
+        found += read_plant(
+            scenario.layout.file, scenario.layout.alternative, scenario.layout.crs
+        ).files
     return list(dict.fromkeys(found))
 
 

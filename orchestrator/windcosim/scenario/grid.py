@@ -1,6 +1,7 @@
 """The grid's frequency, and the droop with which the demand answers it."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from windcosim.core.errors import InputError
 from windcosim.core.quantities import Duration, Fraction, in_units
 from windcosim.documents.section import FilePath, Section, fold
 from windcosim.scenario.demand import form_of, in_order
+from windcosim.tables.clock import Start
 from windcosim.tables.source import TableSource
 
 _FURTHEST_FROM_NOMINAL = 0.12  # beyond any grid code's range, and short of mistaking 50 for 60 Hz
@@ -30,6 +32,13 @@ Frequency = Annotated[
     | Annotated[FrequencyFile, Tag("<table>")],
     Discriminator(form_of),
 ]
+
+
+@dataclass(frozen=True, eq=False)
+class FrequencySeries:
+    time: Floats
+    hertz: Floats
+    reading: str
 
 
 class Grid(Section):
@@ -61,23 +70,26 @@ class Grid(Section):
         table = {key: values[key] for key in values if fold(key) in FrequencyFile.model_fields}
         return {key: values[key] for key in values if key not in table} | {"frequency": table}
 
-    def series(self, duration: float) -> tuple[Floats, Floats]:
-        """Times in s and frequencies in Hz."""
+    def series(self, duration: float, leader: Start | None) -> FrequencySeries:
+        """A table keeps the clock of the `leader`, which is where another table begins."""
+        reading = ""
         if isinstance(self.frequency, FrequencyFile):
             from windcosim.tables.frequency import read_frequency
 
-            time, hertz = read_frequency(self.frequency, duration)
+            table = read_frequency(self.frequency, duration, leader)
+            time, hertz, reading = table.time, table.only_column, table.reading
         else:
             points = self.frequency if isinstance(self.frequency, tuple) else [(0, self.frequency)]
             time, hertz = np.array(points, float).T.copy()
-        furthest = hertz[np.abs(hertz - self.nominal).argmax()]
+        used = hertz[: np.searchsorted(time, duration) + 1]
+        furthest = used[np.abs(used - self.nominal).argmax()]
         if abs(furthest - self.nominal) > _FURTHEST_FROM_NOMINAL * self.nominal:
             raise InputError(
                 f"A frequency of {furthest:g} Hz is too far from the nominal {self.nominal:g} Hz. "
                 "Give the frequency itself and not its deviation, or set `nominal`, as in "
                 "`nominal: 60`."
             )
-        return time, hertz
+        return FrequencySeries(time, hertz, reading)
 
     def response(self, frequency: Floats) -> Floats:
         """What the droop adds to the demand, as a share of rated power."""

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -14,10 +15,14 @@ from windcosim.core.errors import InputError
 from windcosim.core.units import parse_quantity
 from windcosim.documents import limits
 from windcosim.documents.section import Count, Section
+from windcosim.tables.messages import warn_of
+from windcosim.tables.projection import on_the_ground
 from windcosim.tables.source import TableFile
 
 _DIAMETERS = re.compile(r"(.*[\d.])\s*(?:D|diameters?)", re.IGNORECASE)
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f]")
+_SPARSEST = 100  # rotor diameters to a neighbour
+_WIDEST = 500e3  # m
 _PLANT_SUFFIXES = (".yaml", ".yml", ".json")
 
 
@@ -60,6 +65,8 @@ class Sites:
     x: Floats
     y: Floats
     names: tuple[str, ...]
+    reading: str = ""
+    """How they were read, if from a file or a map."""
 
     def __post_init__(self) -> None:
         self.x.flags.writeable = self.y.flags.writeable = False
@@ -104,6 +111,11 @@ class Layout(TableFile):
     alternative: Count | None = Field(
         None, description="Which of a windIO file's layouts to use, counted from 1."
     )
+    crs: Name | None = Field(
+        None,
+        description="The map that the positions are on, such as `EPSG:2263`; by default a windIO "
+        "file's. Its units and scale are applied.",
+    )
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -123,7 +135,7 @@ class Layout(TableFile):
 
     def sites(self, diameter: float) -> Sites:
         """The positions, read from the file if there is one, with `diameter` for "D"."""
-        x, y, names = self._positions(diameter)
+        x, y, names, reading = self._positions(diameter)
         check_size(len(x))
         if not (np.abs([x, y]) <= limits.COORDINATE).all():
             raise InputError(f"A position is beyond the limit of {limits.COORDINATE:,.0f} m.")
@@ -133,22 +145,40 @@ class Layout(TableFile):
         name, count = Counter(names).most_common(1)[0]
         if count > 1:
             raise InputError(f"{count} turbines are named '{name:.80}'. Give each its own name.")
-        return Sites(x, y, names)
+        if self.file:
+            _question_distances(self.file, x, y, diameter)
+        return Sites(x, y, names, reading)
 
-    def _positions(self, diameter: float) -> tuple[Floats, Floats, tuple[str, ...]]:
+    def _positions(self, diameter: float) -> tuple[Floats, Floats, tuple[str, ...], str]:
         if self.grid:
-            return *self.grid.positions(diameter), ()
+            return *self.grid.positions(diameter), (), ""
         if self.file and self.is_plant_file:
             from windcosim.scenario.windio import read_plant
 
-            plant = read_plant(self.file, self.alternative)
-            return plant.x, plant.y, plant.names
+            plant = read_plant(self.file, self.alternative, self.crs)
+            return plant.x, plant.y, plant.names, plant.reading
         if self.file:
             from windcosim.tables.layout import read_layout
 
-            return read_layout(self, diameter)
+            return read_layout(self, diameter, self.crs)
         x, y = ([_metres(each, diameter) for each in axis or ()] for axis in (self.x, self.y))
-        return np.array(x), np.array(y), ()
+        if not self.crs:
+            return np.array(x), np.array(y), (), ""
+        east, north, how = on_the_ground(np.array(x), np.array(y), self.crs, None)
+        return east, north, (), f"positions {how}."
+
+
+def _question_distances(file: Path, x: Floats, y: Floats, diameter: float) -> None:
+    """Warns of a wrong unit, which spreads a farm thin, and of one position far from the rest."""
+    if len(x) < 2:
+        return
+    from_first = np.hypot(x - x[0], y - y[0])[1:]
+    if from_first.min() > _SPARSEST * diameter or from_first.max() > _WIDEST:
+        warn_of(
+            file,
+            f"The other turbines are {from_first.min() / 1e3:.4g} to {from_first.max() / 1e3:.4g} "
+            "km from the first. If that is wrong, correct the positions or state their `units`.",
+        )
 
 
 def check_size(turbines: int) -> None:

@@ -19,15 +19,18 @@ from windcosim.documents.plain_values import plain_values
 from windcosim.documents.problems import Problem, problem_at, refusal, validation_problems
 from windcosim.documents.section import fold
 from windcosim.documents.yaml_text import Document, dump_yaml, read_document
+from windcosim.flow.wake_keys import NO_WAKES
 from windcosim.fmi.descriptor import Descriptor
 from windcosim.scenario.clearance import check_clearance
 from windcosim.scenario.demand import DemandFile, DemandSeries, demand_series
 from windcosim.scenario.events import check_events
+from windcosim.scenario.grid import FrequencySeries
 from windcosim.scenario.keys import ScenarioKeys
 from windcosim.scenario.layout import Sites
 from windcosim.scenario.overrides import overridden
 from windcosim.scenario.timing import count_steps
 from windcosim.scenario.turbines import load_types
+from windcosim.tables.clock import Start
 from windcosim.tables.source import TableSource
 from windcosim.tables.wind import WindSeries, read_wind
 
@@ -110,7 +113,18 @@ class Scenario(ScenarioKeys):
         """The wind file's contents, if there is one."""
         if self.wind.table is None:
             return None
-        return read_wind(self.wind, self.sites.names, self.duration)
+        return read_wind(self.wind, self.sites.names, self.duration, *self._wind_wanted)
+
+    @property
+    def readings(self) -> dict[str, str]:
+        """For each key that names a file: the columns, units, clock and direction taken from it."""
+        read = {
+            "layout": self.sites,
+            "wind": self.wind_series,
+            "demand": self._demand_series,
+            "grid.frequency": self._frequency_series,
+        }
+        return {key: each.reading for key, each in read.items() if each and each.reading}
 
     def demand_at(self, times: ArrayLike) -> Floats | None:
         """The demand in W at `times` in s, with the grid's droop; None if there is no demand."""
@@ -119,7 +133,11 @@ class Scenario(ScenarioKeys):
     def frequency_at(self, times: ArrayLike) -> Floats | None:
         """The grid's frequency in Hz at `times` in s, or None if the scenario has no `grid`."""
         series = self._frequency_series
-        return None if series is None else np.interp(np.asarray(times, float), *series)
+        return (
+            None
+            if series is None
+            else np.interp(np.asarray(times, float), series.time, series.hertz)
+        )
 
     def _asked_at(self, times: ArrayLike) -> Floats:
         """What controllers are asked for: the demand or else rated power, with the droop."""
@@ -147,16 +165,32 @@ class Scenario(ScenarioKeys):
     def _demand_series(self) -> DemandSeries | None:
         if self.demand is None:
             return None
-        return demand_series(self.demand, self.duration, self._rated_power, self.seed)
+        return demand_series(
+            self.demand, self.duration, self._rated_power, self.seed, self._wind_start
+        )
 
     @cached_property
-    def _frequency_series(self) -> tuple[Floats, Floats] | None:
+    def _frequency_series(self) -> FrequencySeries | None:
         if self.grid and self.demand is None:
             _log.warning(
                 "The scenario has a grid but no demand, so the droop is added to the rated power. "
                 "The farm keeps no reserve, and tracking is not measured. Set `demand` for these."
             )
-        return self.grid.series(self.duration) if self.grid else None
+        starts = self._wind_start, self._demand_series.start if self._demand_series else None
+        # Time stamps set the clock where a table has them.
+        leader = min(filter(None, starts), key=lambda each: not each.clock.is_dated, default=None)
+        return self.grid.series(self.duration, leader) if self.grid else None
+
+    @property
+    def _wind_start(self) -> Start | None:
+        is_read = vars(self).get("wind_series")  # a faulty wind table sets no clock
+        return is_read.start if is_read else None
+
+    @property
+    def _wind_wanted(self) -> tuple[float, bool]:
+        """The height at which a table's wind is wanted, and whether its direction is not."""
+        height = self.wind.reference_height or self._types[0].hub_height
+        return height, self.wind.direction is not None
 
     @cached_property
     def _rated_power(self) -> float:
@@ -199,15 +233,21 @@ class Scenario(ScenarioKeys):
 
     def _reuse_tables(self, earlier: "Scenario") -> None:
         """Spares a sweep from reading the same large table for each of its cases."""
-        if self.duration != earlier.duration:
+        if any(
+            getattr(self, key) != getattr(earlier, key) for key in ("duration", "layout", "turbine")
+        ):
             return
-        same_farm = (self.layout, self.turbine) == (earlier.layout, earlier.turbine)
-        if same_farm and self.demand == earlier.demand and isinstance(self.demand, DemandFile):
-            vars(self)["_demand_series"] = earlier._demand_series
         keys = TableSource.model_fields
-        same_wind = all(getattr(self.wind, key) == getattr(earlier.wind, key) for key in keys)
-        if same_wind and self.layout == earlier.layout:
-            vars(self)["wind_series"] = earlier.wind_series
+        if any(getattr(self.wind, key) != getattr(earlier.wind, key) for key in keys):
+            return
+        if self.wind.table and self._wind_wanted != earlier._wind_wanted:
+            return
+        vars(self)["wind_series"] = earlier.wind_series
+        if self.demand == earlier.demand:
+            if isinstance(self.demand, DemandFile):
+                vars(self)["_demand_series"] = earlier._demand_series
+            if self.grid == earlier.grid:
+                vars(self)["_frequency_series"] = earlier._frequency_series
 
     def _faults(self, unsound: set[str]) -> Iterator[tuple[str, str]]:
         for key, needs, check in self._checks():
@@ -240,15 +280,32 @@ class Scenario(ScenarioKeys):
             {"events", "layout", "turbine"},
             lambda: check_events(self.events, len(self.sites)),
         )
+        yield (
+            "wake",
+            {"wind", "wind.file", "layout", "turbine", "duration", "wake"},
+            self._question_wakes,
+        )
         yield "wake.reach", {"wake", "turbine"}, lambda: self.wake.reach_in_metres(self._diameter)
         yield "preview", {"preview", "sample_time", "step"}, self._check_preview
         yield "demand", {"demand"}, lambda: _check_present(getattr(self.demand, "file", None))
         yield "demand", {"demand", "duration", "layout", "turbine"}, lambda: self._demand_series
-        yield "grid", {"grid", "demand", "duration"}, lambda: self._frequency_series
+        yield (
+            "grid",
+            {"grid", "demand", "duration", "layout", "turbine"},
+            lambda: self._frequency_series,
+        )
         yield "controller", {"controller"}, lambda: self.controller.design_turbine
 
     def _check_wind(self) -> None:
         self.wind.check_turbines(len(self.sites))
+
+    def _question_wakes(self) -> None:
+        if self.wind_series and self.wind_series.speed.ndim > 1 and self.wake.model != NO_WAKES:
+            _log.warning(
+                "%s has a speed for each turbine, and wakes are added to them. If the turbines "
+                "measured them, they hold the wakes already: set `wake: none`.",
+                self.wind.file,
+            )
 
     def _check_fields(self) -> None:
         sizes = [(each.rotor_diameter, each.hub_height) for each in self.descriptors]

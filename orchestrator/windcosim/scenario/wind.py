@@ -75,7 +75,9 @@ class Wind(WindKeys, TableSource):
 
     @property
     def field_start(self) -> float:
-        return 0.0
+        if isinstance(self.start, str):
+            raise InputError("A TurbSim field has no time stamps, so give `start` in seconds.")
+        return self.start or 0.0
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

@@ -1,6 +1,5 @@
 """Turbine positions from a windIO plant description: a wind energy system, or a wind farm."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,9 +14,7 @@ from windcosim.documents.problems import Problem, refusal
 from windcosim.documents.section import fold, resolve_path
 from windcosim.documents.yaml_events import Include
 from windcosim.documents.yaml_text import read_document
-from windcosim.tables.geography import to_metres
-
-_GEOGRAPHIC = re.compile(r"longlat|latlong|epsg:4326", re.IGNORECASE)
+from windcosim.tables.projection import on_the_ground
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +25,7 @@ class Plant:
     y: Floats
     names: tuple[str, ...]
     files: tuple[Path, ...]
+    reading: str
 
 
 @dataclass(frozen=True)
@@ -42,22 +40,71 @@ class _Node:
         return refusal([Problem(message, line=self.line)], self.chain[-1])
 
 
-def read_plant(path: Path, alternative: int | None) -> Plant:
-    """Follows only the includes on the way to the layout: the others may be large or NetCDF."""
+def read_plant(path: Path, alternative: int | None, system: str | None = None) -> Plant:
+    """Follows only the includes on the way to the layout: the others may be large or NetCDF.
+
+    Several wind farms are joined into one. `system` takes the place of the file's `crs`.
+    """
     reader = _Reader()
     root = reader.open(path, ())
-    farm = reader.find(root, "wind_farm") or root
-    layout = _chosen_layout(reader, reader.require(farm, "layouts"), alternative)
+    listed = reader.find(root, "wind_farm") or root
+    farms = [listed]
+    if isinstance(listed.value, list) and listed.value:
+        farms = [reader.child(listed, number) for number in range(len(listed.value))]
+    parts = [_read_farm(reader, farm, alternative, len(farms) > 1) for farm in farms]
+    systems = {system} if system else {part.system for part in parts}
+    if len(systems) > 1:
+        raise listed.error("Its wind farms differ in `crs`. Give all positions on one map.")
+    x, y = np.concatenate([part.positions for part in parts], axis=1)
+    how = "in m"
+    if system := systems.pop():
+        x, y, how = on_the_ground(x, y, system, path)
+    joined = f" of {len(parts)} wind farms" * (len(parts) > 1)
+    reading = f"windIO's coordinates{joined} {how}."
+    return Plant(x, y, _joined_names(parts), tuple(reader.files), reading)
+
+
+@dataclass(frozen=True, eq=False)
+class _Farm:
+    name: str
+    positions: Floats
+    """Of shape (2, turbines), as they are written."""
+    system: str | None
+    identifiers: tuple[str, ...]
+
+
+def _read_farm(reader: "_Reader", farm: _Node, alternative: int | None, is_part: bool) -> _Farm:
+    layouts = reader.require(farm, "layouts")
+    has_choice = not is_part or (isinstance(layouts.value, list | dict) and len(layouts.value) > 1)
+    layout = _chosen_layout(reader, layouts, alternative if has_choice else None)
     coordinates = reader.require(layout, "coordinates")
     x, y = (_numbers(reader.require(coordinates, axis)) for axis in "xy")
     if len(x) != len(y):
         raise coordinates.error(f"'x' has {len(x)} values, but 'y' has {len(y)}.")
-    system = reader.find(coordinates, "crs")
-    if system and _GEOGRAPHIC.search(str(system.value)):
-        x, y = to_metres(x, y)
+    name, system = reader.find(farm, "name"), reader.find(coordinates, "crs")
     names = reader.find(layout, "turbine_identifiers")
-    identifiers = tuple(map(str, _items(names))) if names else ()
-    return Plant(x, y, identifiers, tuple(reader.files))
+    if names and is_part and len(_items(names)) != len(x):
+        raise names.error(f"There are {len(names.value)} names for {len(x)} turbines.")
+    return _Farm(
+        str(name.value) if name else "",
+        np.array([x, y]),
+        str(system.value) if system and system.value else None,
+        tuple(map(str, _items(names))) if names else (),
+    )
+
+
+def _joined_names(farms: list[_Farm]) -> tuple[str, ...]:
+    """The identifiers, after their farms' names where they alone would not tell turbines apart."""
+    names = [name for farm in farms for name in farm.identifiers]
+    count = sum(farm.positions.shape[1] for farm in farms)
+    if len(farms) == 1 or not names or len(set(names)) == count:
+        return tuple(names)
+    has_names = len({farm.name for farm in farms} - {""}) == len(farms)
+    return tuple(
+        f"{farm.name if has_names else number} {name}"
+        for number, farm in enumerate(farms, 1)
+        for name in farm.identifiers or range(farm.positions.shape[1])
+    )
 
 
 def read_wind_resource(path: Path) -> dict[str, Any]:

@@ -1,8 +1,9 @@
-"""One reader for the wind, demand and layout tables that loggers and spreadsheets write.
+"""One reader for the tables that loggers and spreadsheets write.
 
 `reader` picks a format (`text`, `workbook`, `parquet`), `header` and `labels` find the columns,
-and `values` converts their cells with `numbers` and `times`. `series` mends a time series; `wind`,
-`demand` and `layout` are the three uses. Only `source` and `wind` are imported without a table.
+and `values` converts their cells with `numbers` and `times`. `timed`, `start`, `series` and `gaps`
+make a run's time series of that. `wind`, `demand`, `frequency` and `layout` are the uses. Only
+`source`, `clock` and `wind` are imported without a table.
 """
 
 import os

@@ -10,7 +10,6 @@ import numpy as np
 import pyarrow as pa
 
 from windcosim.core.arrays import Indices
-from windcosim.core.errors import InputError
 from windcosim.tables.header import Header
 from windcosim.tables.quantities import NAME
 from windcosim.tables.rows import COMMENT, NUMERIC, Row, cell_at
@@ -27,6 +26,7 @@ class Batch:
     rows: Indices
     cells: dict[int, Any]
     remarks: list[int] = field(default_factory=list)
+    too_wide: list[int] = field(default_factory=list)
 
 
 def gather(rows: Iterable[Row], header: Header) -> Iterator[Batch]:
@@ -34,7 +34,7 @@ def gather(rows: Iterable[Row], header: Header) -> Iterator[Batch]:
     indices, remaining = header.indices, iter(rows)
     repeats = {tuple(cell_at(row, index) for index in indices) for row in header.rows}
     while some := list(islice(remaining, _CELLS_PER_BATCH // header.width + 1)):
-        numbers, kept, remarks = [], [], []
+        numbers, kept, remarks, too_wide = [], [], [], []
         for number, cells in some:
             picked = tuple(cell_at(cells, index) for index in indices)
             is_repeat = any(picked) and picked in repeats  # as in files joined end to end
@@ -46,11 +46,13 @@ def gather(rows: Iterable[Row], header: Header) -> Iterator[Batch]:
             elif _is_remark(cells, has_key):
                 remarks.append(number)
             else:
-                _check_width(number, cells, header.width)
+                if any(cells[header.width :]) and not COMMENT.match(cells[header.width]):
+                    too_wide.append(number)
                 numbers.append(number)
                 kept.append(picked)
         columns = [pa.array([row[at] for row in kept], pa.string()) for at in range(len(indices))]
-        yield Batch(np.array(numbers, np.intp), dict(zip(indices, columns, strict=True)), remarks)
+        by_index = dict(zip(indices, columns, strict=True))
+        yield Batch(np.array(numbers, np.intp), by_index, remarks, too_wide)
 
 
 def _is_comment(first: str, header: Header) -> bool:
@@ -65,11 +67,3 @@ def _is_remark(cells: Sequence[str], has_key: bool) -> bool:
         return _SUMMARY.fullmatch(cells[0].rstrip(":")) is not None
     first = next(cell for cell in cells if cell)
     return bool(_SUMMARY.match(first) or _PROSE.match(first))
-
-
-def _check_width(number: int, cells: Sequence[str], width: int) -> None:
-    if any(cells[width:]) and not COMMENT.match(cells[width]):
-        raise InputError(
-            f"Row {number} has {len(cells)} cells, but the header has {width}. "
-            "If commas mark its decimals, separate the columns with semicolons."
-        )

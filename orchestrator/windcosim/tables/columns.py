@@ -2,25 +2,28 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any
 
 from windcosim.core.errors import InputError, suggest
 from windcosim.documents.section import known_name
-from windcosim.tables.labels import bare, compact, match_label
-from windcosim.tables.messages import list_names, warn
+from windcosim.tables.labels import bare, compact, match_label, stated_height
+from windcosim.tables.messages import list_names
 from windcosim.tables.quantities import (
     DATE,
     TIME,
     TURBINE,
     WIND_DIRECTION,
     WIND_SPEED,
+    WIND_U,
+    WIND_V,
     Quantity,
 )
 from windcosim.tables.rows import cell_at
 from windcosim.tables.source import ColumnName, TableFile
+from windcosim.tables.turbine_names import name_key, namings
 
 _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 _MOST_LISTED = 12
@@ -37,13 +40,25 @@ class Column:
     indices: tuple[int, ...]
     labels: tuple[str, ...]
     units: tuple[str | None, ...]
+    height: float | None
+    """Of the measurement in m, if the header states it."""
+    is_vague: bool
+    """Whether it was taken by a label that could mean something else."""
+
+
+class NoTimeError(InputError):
+    """No column's label says that it holds the time."""
 
 
 class Wanted:
     """The quantities to find in a table. The first is one that every row of data has."""
 
     def __init__(
-        self, source: TableFile, quantities: Sequence[Quantity], turbines: Sequence[str] = ()
+        self,
+        source: TableFile,
+        quantities: Sequence[Quantity],
+        turbines: Sequence[str] = (),
+        height: float | None = None,
     ) -> None:
         self.source = source
         self.quantities = quantities
@@ -52,14 +67,15 @@ class Wanted:
             quantity: names if isinstance(names, tuple) else () if names is None else (names,)
             for quantity, names in self._by_quantity(source.columns, "columns").items()
         }
-        self._turbines = turbines
+        self._turbines, self._height = turbines, height
+        self._namings = namings(turbines)
         for quantity, names in self.named.items():
             self._check_count(quantity, len(names))
 
     @property
     def by_position(self) -> bool:
         """Whether the table can be read without a header."""
-        required = [self.named.get(each, ("",)) for each in self.quantities if each.required]
+        required = [self.named.get(each, ("",)) for each in self._required(self.named)]
         return all(isinstance(name, int) for names in required for name in names)
 
     def candidates(self, labels: Sequence[str]) -> Places:
@@ -76,12 +92,47 @@ class Wanted:
             else:
                 places = self._per_turbine(quantity, labels) or _best_named(quantity, labels)
             found[quantity] = tuple(places)
+        if WIND_U in found:
+            self._weigh_components(found, labels)
         return {quantity: places for quantity, places in found.items() if places}
 
     def is_header(self, candidates: Places) -> bool:
-        return all(each in candidates for each in self.quantities if each.required)
+        return all(each in candidates for each in self._required(candidates))
 
-    def places(self, labels: Sequence[str], first_row: Sequence[str]) -> Places:
+    def doubts(self, labels: Sequence[str], columns: Sequence[Column]) -> Iterator[str]:
+        """Where another column than the one taken could have been meant."""
+        taken = {index for column in columns for index in column.indices}
+        for column in columns:
+            quantity, mine = column.quantity, list_names(column.labels)
+            if quantity.unit not in ("s", "m/s", "deg", "W", "Hz", "1") or quantity == WIND_V:
+                continue
+            owners = self._owners(quantity, labels) if quantity == WIND_SPEED else {}
+            named = [owners.get(key, ()) for key in self._namings[0]] if owners else []
+            owned = {index: number for number, indices in enumerate(named) for index in indices}
+            if len(named) > 1:
+                for number, index in enumerate(column.indices):
+                    if index in owned and (len(column.indices) == 1 or owned[index] != number):
+                        user = "every turbine" if len(column.indices) == 1 else "another"
+                        yield f"{labels[index]!r:.60} names one turbine, but is used for {user}."
+                        break
+            if quantity in self.named:
+                continue
+            least = 2 if quantity == TIME else 1
+            rivals = [
+                label
+                for index, label in enumerate(labels)
+                if index not in taken
+                and (index in owned or (label and match_label(label, quantity).rank >= least))
+            ]
+            if rivals:
+                yield (
+                    f"{quantity.key} is read from {mine}, and not from {list_names(rivals)}. "
+                    f"To choose, set {_setting(quantity, labels)}."
+                )
+
+    def places(
+        self, labels: Sequence[str], first_row: Sequence[str], heights: Sequence[str]
+    ) -> Places:
         """The columns to read, or an error that says which is absent or in doubt."""
         places = self.candidates(labels)
         for quantity, names in self.named.items():
@@ -89,13 +140,49 @@ class Wanted:
         taken = {index for quantity in self.named for index in places.get(quantity, ())}
         if not labels[0] and ":" not in "".join(first_row[:1]) and TIME in places:
             taken.add(0)  # an unnamed first column is the time only if it holds stamps
+        required = self._required(places)
         for quantity in self.quantities:
-            if quantity not in self.named:
+            if quantity not in self.named and (quantity in places or quantity in required):
                 free = [index for index in places.get(quantity, ()) if index not in taken]
+                free = self._nearest(quantity, free, labels, heights)
                 places[quantity] = self._settled(quantity, free, labels)
         if len(places.get(TIME, ())) == 1 and TIME not in self.named:
             places[TIME] = _with_date(places[TIME][0], labels, first_row)
         return {quantity: places[quantity] for quantity in self.quantities if places.get(quantity)}
+
+    def _required(self, found: Mapping[Quantity, object]) -> list[Quantity]:
+        implied = WIND_SPEED if found.get(WIND_U) and found.get(WIND_V) else None
+        return [each for each in self.quantities if each.required and each != implied]
+
+    def _weigh_components(self, found: Places, labels: Sequence[str]) -> None:
+        """Keeps u and v where they are a pair, and give a speed or direction that is lacking."""
+        both = {*found[WIND_U], *found[WIND_V]}
+        speeds = tuple(index for index in found[WIND_SPEED] if index not in both)
+        is_pair = bool(found[WIND_U] and found[WIND_V])
+        if is_pair and WIND_SPEED not in self.named:
+            found[WIND_SPEED] = () if WIND_U in self.named else speeds
+        # A bare u may well be along the wind, as an anemometer's is.
+        adds_direction = (
+            not found[WIND_DIRECTION]
+            and WIND_DIRECTION not in self.named
+            and speeds == found[WIND_SPEED]
+            and len(speeds) == 1
+            and all(compact(bare(labels[index])) != "u" for index in both)
+        )
+        if not is_pair or (found[WIND_SPEED] and not adds_direction and WIND_U not in self.named):
+            found[WIND_U] = found[WIND_V] = ()
+
+    def _nearest(
+        self, quantity: Quantity, free: list[int], labels: Sequence[str], heights: Sequence[str]
+    ) -> list[int]:
+        """Of columns that differ in height, the nearest to the height that is wanted."""
+        stated = [height_of(quantity, index, labels, heights) or 0 for index in free]
+        if not self._height or len(set(stated)) < 2 or not all(stated):
+            return free
+        # A tie is left to the user, unless the columns share one label: then the higher wins.
+        tilt = 1e-6 * (len({labels[index] for index in free}) == 1)
+        distances = [abs(each - self._height - tilt) for each in stated]
+        return [i for i, each in zip(free, distances, strict=True) if each == min(distances)]
 
     def _settled(
         self, quantity: Quantity, free: list[int], labels: Sequence[str]
@@ -104,10 +191,9 @@ class Wanted:
             free and free in (self._per_turbine(quantity, labels), _calendar(labels))
         ):
             return tuple(free)
-        setting = f"`columns: {{{quantity.key}: NAME}}`"
+        setting = _setting(quantity, [labels[index] for index in free])
         each = ""
-        if quantity == WIND_SPEED:
-            _refuse_components([labels[index] for index in free])
+        if quantity == WIND_SPEED and len(self._turbines) > 1:
             each = " For a speed at each turbine, list their columns there in the layout's order."
         if len(free) > 1:
             # Seconds beside stamps, or a number beside a name, say the same thing twice.
@@ -120,33 +206,39 @@ class Wanted:
                 f"The columns {list_names([labels[index] for index in free])} could each be "
                 f"{quantity.key}. Choose one with {setting}.{each}"
             )
+        if quantity == TIME:
+            each = " If its rows are evenly spaced, give their interval, as in `interval: 1 h`."
+        elif quantity.whole:
+            each = " For a signal from -1 to 1, set `base` and `amplitude`."
         if quantity.required:
-            raise InputError(
+            raise (NoTimeError if quantity == TIME else InputError)(
                 f"There is no column for {quantity.key} among {list_names(labels)}. Name it with "
                 f"{setting}, or give its position if the table has no header.{each}"
-            )
-        if quantity == WIND_DIRECTION and (near := [x for x in labels if "dir" in x.lower()]):
-            warn(
-                self.source, f"No direction is read. If it is in {list_names(near)}, set {setting}."
             )
         return ()
 
     def _per_turbine(self, quantity: Quantity, labels: Sequence[str]) -> list[int]:
         """A column for each turbine, named like "T1", "ws_T1", "T1 wind speed" or "ws_000"."""
-        if quantity != WIND_SPEED or not 1 < len(self._turbines) <= len(labels):
+        if quantity not in (WIND_SPEED, WIND_DIRECTION) or len(self._turbines) > len(labels):
             return []
-        names = quantity.clear_names.split()
-        owners = defaultdict(list)
-        for index, label in enumerate(labels):
-            text = compact(bare(label).removesuffix(match_label(label, quantity).unit or ""))
-            rests = {text.removeprefix(name) for name in names} | {*map(text.removesuffix, names)}
-            for rest in rests:
-                owners[rest.lstrip("0")].append(index)
-        for keys in (self._turbines, range(len(self._turbines))):
-            found = [owners.get(compact(key).lstrip("0"), []) for key in keys]
+        owners = self._owners(quantity, labels)
+        for keys in self._namings:
+            found = [owners.get(key, []) for key in keys]
             if all(len(indices) == 1 for indices in found):
                 return [indices[0] for indices in found]
         return []
+
+    def _owners(self, quantity: Quantity, labels: Sequence[str]) -> dict[str, list[int]]:
+        """The columns by what is left of their label without the quantity: a turbine's name."""
+        names = quantity.clear_names.split()
+        owners = defaultdict(list)
+        for index, label in enumerate(labels):
+            text = name_key(bare(label).removesuffix(match_label(label, quantity).unit or ""))
+            rests = {text.removeprefix(name) for name in names} | {*map(text.removesuffix, names)}
+            # A turbine's name alone stands for its speed.
+            for rest in rests if quantity == WIND_SPEED else rests - {text}:
+                owners[rest].append(index)
+        return owners
 
     def _by_quantity(self, settings: dict[str, Any], setting: str) -> dict[Quantity, Any]:
         known = {quantity.key: quantity for quantity in self.quantities}
@@ -154,9 +246,9 @@ class Wanted:
         return {known[known_name(key, known, noun)]: value for key, value in settings.items()}
 
     def _check_count(self, quantity: Quantity, count: int) -> None:
-        if count == 0 and quantity.required:
+        if count == 0 and quantity in self._required(self.named):
             raise InputError(f"`columns` cannot leave out {quantity.key}.")
-        if quantity == WIND_SPEED and count not in (1, len(self._turbines)):
+        if quantity == WIND_SPEED and count not in (0, 1, len(self._turbines)):
             raise InputError(
                 f"`columns` names {count} wind speeds for {len(self._turbines)} turbines. "
                 "Name one for the farm, or one for each turbine."
@@ -235,9 +327,17 @@ def _with_date(time: int, labels: Sequence[str], first_row: Sequence[str]) -> tu
     return (dates[0], time) if is_hour or re.match(r"\d{0,2}:", cell) else (time,)
 
 
-def _refuse_components(labels: Sequence[str]) -> None:
-    if sorted(compact(label)[:1] for label in labels) == ["u", "v"]:
-        raise InputError(
-            f"The columns {list_names(labels)} look like the wind's components. Add a column of "
-            "speeds, or if one is the speed, name it with `columns: {wind_speed: NAME}`."
-        )
+def height_of(
+    quantity: Quantity, index: int, labels: Sequence[str], heights: Sequence[str]
+) -> float | None:
+    """The height in m of a column of wind, from the row of `heights` or else from its label."""
+    if quantity.unit not in ("m/s", "deg"):
+        return None
+    number = re.match(r"\d+([.,]\d+)?", cell_at(heights, index))
+    return float(number[0].replace(",", ".")) if number else stated_height(labels[index], quantity)
+
+
+def _setting(quantity: Quantity, labels: Sequence[str]) -> str:
+    choice = "NAME" if len(set(labels)) == len(labels) else "POSITION"
+    keys = (WIND_U.key, WIND_V.key) if quantity in (WIND_U, WIND_V) else (quantity.key,)
+    return f"`columns: {{{', '.join(f'{key}: {choice}' for key in keys)}}}`"

@@ -34,7 +34,9 @@ class _EveryColumn(Wanted):
         labels = [quantity.key for quantity in candidates]
         return len(labels) > 1 and not any(map(NUMERIC.match, labels)) and not _are_units(labels)
 
-    def places(self, labels: Sequence[str], first_row: Sequence[str]) -> Places:
+    def places(
+        self, labels: Sequence[str], first_row: Sequence[str], heights: Sequence[str]
+    ) -> Places:
         if repeated := [label for label in labels if label and labels.count(label) > 1]:
             raise InputError(f"Two columns are called '{repeated[0]:.60}'. Rename one.")
         return self.candidates(labels)

@@ -1,17 +1,22 @@
 """Finding the header among titles and comments, and the units in the rows below it."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from windcosim.core.errors import InputError
-from windcosim.tables.columns import Column, Places, Wanted
-from windcosim.tables.labels import is_qualifier, is_unit, match_label, unit_factor
+from windcosim.tables.columns import Column, Places, Wanted, height_of
+from windcosim.tables.labels import compact, is_qualifier, is_unit, match_label, unit_factor
 from windcosim.tables.numbers import is_missing_word
 from windcosim.tables.quantities import NAME, TIME, Quantity
 from windcosim.tables.rows import COMMENT, NUMERIC, Row, cell_at
+from windcosim.tables.source import TableSource
 
 _MOST_ROWS_BELOW = 4
+_HEIGHT = re.compile(r"(measurement|sensor|hub)?(heights?|höhe|level|altitude|z)(agl)?m?")
+_SRW_LABELS = re.compile(r"temp(erature)?|pres(sure)?|speed|velocity|dir(ection)?")
 _LETTER_FIRST = re.compile(r"\W*[^\W\d]")
 
 
@@ -23,6 +28,10 @@ class Header:
     start: int
     width: int
     columns: Sequence[Column]
+    first_row: Sequence[str]
+    is_series: bool
+    is_srw: bool
+    """Whether it is that of SAM's wind resource file: names, units and heights."""
 
     @property
     def indices(self) -> list[int]:
@@ -32,10 +41,6 @@ class Header:
     def key(self) -> int:
         """The index of a column that every row of data fills."""
         return self.columns[0].indices[0]
-
-    @property
-    def is_series(self) -> bool:
-        return self.columns[0].quantity == TIME
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,7 @@ def sight_header(rows: Sequence[Row], wanted: Wanted) -> Sighting:
             continue
         labels = _without_comment_mark(cells)
         found = wanted.candidates(labels)
-        below, data = _until_data(rows[position + 1 :], found)
+        below, data = _until_data(labels, rows[position + 1 :], found, wanted)
         usable = wanted.is_header(found) and data is not None
         # A title may name the quantities too, above the real header.
         usable = usable and not any(wanted.is_header(wanted.candidates(row)) for row in below)
@@ -73,14 +78,20 @@ def sight_header(rows: Sequence[Row], wanted: Wanted) -> Sighting:
 
 def _without_header(rows: Sequence[Row], wanted: Wanted, best: Sighting) -> Sighting:
     """Where columns are given by position, a header is only what stands above the first data."""
-    for position, row in enumerate(rows):
+    alike: dict[int, list[Sequence[str]]] = defaultdict(list)
+    for row in rows:
         found = wanted.candidates([""] * len(row[1]))
-        if wanted.is_header(found) and _is_data(row[1], found):
-            above = [cells for _, cells in rows[:position] if len(cells) == len(row[1])]
-            return Sighting(
-                above[-2:] or [[""] * len(row[1])], row, (True, len(found), len(row[1]))
-            )
-    return best
+        if not wanted.is_header(found):
+            continue
+        above = alike[len(row[1])]
+        if _is_data(row[1], found) and not _are_notes(above[-3:], row[1], found, wanted):
+            # Under the labels stand rows of units or of numbers, such as heights.
+            above = [*map(_without_comment_mark, above[-4:])]
+            notes = [_holds_units(x, found) or any(map(NUMERIC.match, x)) for x in above[:0:-1]]
+            above = above[-1 - len([*takewhile(bool, notes)]) :]
+            return Sighting(above or [[""] * len(row[1])], row, (True, len(found), len(row[1])))
+        above.append(row[1])
+    return Sighting(best.rows, best.data, (False, *best.fit[1:]))
 
 
 def read_header(sighting: Sighting, wanted: Wanted) -> Header:
@@ -92,7 +103,12 @@ def read_header(sighting: Sighting, wanted: Wanted) -> Header:
             f"positions, as in `columns: {{{positions}}}`."
         )
     labels, *below = sighting.rows
-    places = wanted.places(labels, sighting.data[1] if sighting.data else ())
+    is_srw = len(below) == 2 and _are_srw(sighting.rows[:2], below[1], wanted)
+    numbers = [row for row in below if any(map(NUMERIC.match, row))]
+    heights = next((row for row in numbers if is_srw or _says_heights(labels, row)), ())
+    # Such a row's own title is no unit of the time.
+    below = [["", *row[1:]] if row in numbers else row for row in below]
+    places = wanted.places(labels, sighting.data[1] if sighting.data else (), heights)
     if not sighting.data:
         raise InputError("There are no numbers below the header.")
     columns = [
@@ -105,27 +121,32 @@ def read_header(sighting: Sighting, wanted: Wanted) -> Header:
                 or _stated_unit(quantity, labels[index], [cell_at(row, index) for row in below])
                 for index in indices
             ),
+            height_of(quantity, indices[0], labels, heights),
+            quantity not in wanted.named and match_label(labels[indices[0]], quantity).rank < 2,
         )
         for quantity, indices in places.items()
     ]
-    return Header(sighting.rows, sighting.data[0], len(labels), columns)
+    (start, first_row), is_series = sighting.data, isinstance(wanted.source, TableSource)
+    return Header(sighting.rows, start, len(labels), columns, first_row, is_series, is_srw)
 
 
 def _without_comment_mark(cells: Sequence[str]) -> list[str]:
     return [COMMENT.sub("", cells[0]).strip(), *cells[1:]]
 
 
-def _until_data(rows: Sequence[Row], found: Places) -> tuple[list[Sequence[str]], Row | None]:
+def _until_data(
+    labels: Sequence[str], rows: Sequence[Row], found: Places, wanted: Wanted
+) -> tuple[list[Sequence[str]], Row | None]:
     below: list[Sequence[str]] = []
     for row in rows:
-        if _is_data(row[1], found):
+        if _is_data(row[1], found) and not _are_notes([labels, *below], row[1], found, wanted):
             return below, row
         if len(below) == _MOST_ROWS_BELOW:
             break
         if not COMMENT.match(row[1][0]):
             below.append(row[1])
-        elif _holds_units(labels := _without_comment_mark(row[1]), found):
-            below.append(labels)
+        elif _holds_units(units := _without_comment_mark(row[1]), found):
+            below.append(units)
     return below, None
 
 
@@ -139,6 +160,37 @@ def _is_data(cells: Sequence[str], found: Places) -> bool:
         name = [cell_at(cells, index) for index in found.get(NAME, ())]
         return any(map(str.isalnum, "".join([*values, *name])))
     return any(NUMERIC.match(value) for value in values)
+
+
+def _are_notes(
+    above: Sequence[Sequence[str]], cells: Sequence[str], found: Places, wanted: Wanted
+) -> bool:
+    """Whether a row of numbers below the labels describes the columns, as their heights do."""
+    if not above or not isinstance(wanted.source, TableSource):
+        return False
+    if _are_srw(above[-2:], cells, wanted) or _says_heights(above[0], cells):
+        return True
+    has_title = not is_missing_word(cells[0]) and not re.search(r"\d", cells[0])
+    return found.get(TIME, ())[:1] == (0,) and has_title
+
+
+def _says_heights(labels: Sequence[str], cells: Sequence[str]) -> bool:
+    """By its title; or, without one, since nothing else tells columns of one label apart."""
+    if cells[0]:
+        return bool(_HEIGHT.fullmatch(compact(cells[0])))
+    named = [label for label in labels if label]
+    return len(set(named)) < len(named) and all(x.isdecimal() for x in cells[1:] if x)
+
+
+def _are_srw(above: Sequence[Sequence[str]], cells: Sequence[str], wanted: Wanted) -> bool:
+    """Whether `cells` are the heights under the names and units of SAM's wind resource file."""
+    if len(above) != 2 or any(map(NUMERIC.match, above[1])):
+        return False
+    names, heights = [compact(x) for x in above[0] if x], [x for x in cells if x]
+    if not all(map(_SRW_LABELS.fullmatch, names)):
+        return False
+    has_suffix = str(wanted.source.file).lower().endswith(".srw")
+    return has_suffix or (len(set(names)) == 4 and len(set(heights)) < len(heights))
 
 
 def _holds_units(cells: Sequence[str], found: Places) -> bool:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from windcosim.core.errors import InputError
 from windcosim.core.units import conversion
-from windcosim.tables.quantities import TIME, WIND_SPEED, Quantity, X, Y
+from windcosim.tables.quantities import TIME, WIND_U, WIND_V, Quantity, X, Y
 
 DIAMETERS = "D"
 
@@ -18,9 +18,12 @@ _BOOM = r"[ _]?([NS][EW]?|[EWABC])(?![a-zD])"  # after a height, as in "Spd80mNW
 _HEIGHT_OR_PERIOD = re.compile(rf"(?<![\d.])\d+(\.\d+)?[ _]?(m|min|ft)(?![a-z/])({_BOOM})?")
 _QUALIFIER = re.compile(
     r"\d+|mean|avg|ave|averaged?|smp|sample|hub|height|at|in|of|utc|gmt|local|iso|from|measured"
-    r"|horizontal|free|ambient|mast|met|true|wgs|ts|ch"
+    r"|horizontal|free|ambient|mast|met|true|wgs|ts|ch|abs|absolute|compass"
 )
-_OTHER_STATISTIC = re.compile(r"sd|std|std?dev|sigma|max(imum)?|min(imum)?|gust")
+_OTHER_QUANTITY = re.compile(
+    r"sd|std|std?dev|sigma|max(imum)?|min(imum)?|gust|rel(ative)?|misalignment|towards?"
+)
+_SHARES = {"%": 0.01, "percent": 0.01, "pu": 1.0, "p.u.": 1.0}
 _AVERAGE = re.compile(r"[ _](avg|mean|s_wvt|d1_wvt)$", re.IGNORECASE)
 _WEST_OR_SOUTH = re.compile(r"(°|deg(rees?)?)[ _]?(w|west|s|south)", re.IGNORECASE)
 _SPELLINGS = {
@@ -60,11 +63,18 @@ def match_label(label: str, quantity: Quantity) -> Match:
     rank = _rank(name, quantity)
     if suffix := _unit_suffix(name, quantity):
         rank, unit = max(rank, _rank(name.removesuffix(suffix), quantity)), unit or suffix
-    if quantity != TIME and any(
-        map(_OTHER_STATISTIC.fullmatch, _meaningful_words(" ".join(notes)))
-    ):
+    if quantity != TIME and any(map(_OTHER_QUANTITY.fullmatch, _meaningful_words(" ".join(notes)))):
         rank = 0
     return Match(rank, unit)
+
+
+def stated_height(label: str, quantity: Quantity) -> float | None:
+    """The metres in a label such as "ws_80m", or in a component's such as "u100"."""
+    for match in _HEIGHT_OR_PERIOD.finditer(label.lower() if label.isupper() else label):
+        if match[2] != "min":
+            return float(re.split("[ _mf]", match[0])[0]) * conversion(match[2], "m")
+    digits = re.search(r"\d+", bare(label)) if quantity in (WIND_U, WIND_V) else None
+    return float(digits[0]) if digits else None
 
 
 def is_qualifier(note: str) -> bool:
@@ -91,9 +101,11 @@ def unit_factor(unit: str, quantity: Quantity) -> float:
     """The factor from a unit, as headers spell it, to the quantity's own."""
     if quantity in (X, Y) and (unit == DIAMETERS or is_angle(unit)):
         return -1.0 if _WEST_OR_SOUTH.fullmatch(unit) else 1.0  # the layout converts these
+    if quantity.whole and unit.lower() in _SHARES:
+        return quantity.whole * _SHARES[unit.lower()]
     for standard, spellings in _SPELLINGS.items():
         if re.fullmatch(spellings, unit, re.IGNORECASE) and (
-            standard == "deg" or quantity == WIND_SPEED
+            standard == "deg" or quantity.unit == "m/s"
         ):
             unit = standard
     return conversion(unit, quantity.unit or "1")

@@ -1,21 +1,30 @@
 """A table of turbine positions."""
 
+import re
+
 import numpy as np
 
 from windcosim.core.arrays import Floats
 from windcosim.core.errors import InputError
 from windcosim.tables.columns import Column
-from windcosim.tables.geography import to_metres
 from windcosim.tables.labels import DIAMETERS, is_angle, match_label
 from windcosim.tables.messages import about, list_rows
+from windcosim.tables.projection import on_the_ground
 from windcosim.tables.quantities import NAME, X, Y
 from windcosim.tables.reader import read_table
 from windcosim.tables.source import TableFile
 
 
-def read_layout(source: TableFile, diameter: float) -> tuple[Floats, Floats, tuple[str, ...]]:
-    """Metres east and north, and the names if there are any. `diameter` is the unit "D"."""
+def read_layout(
+    source: TableFile, diameter: float, system: str | None
+) -> tuple[Floats, Floats, tuple[str, ...], str]:
+    """Metres east and north, the names if there are any, and how they were read.
+
+    `diameter` is the unit "D". A reference `system` gives the positions its own units.
+    """
     with about(source):
+        if system:
+            source = source.model_copy(update={"units": source.units | {"x": "m", "y": "m"}})
         table = read_table(source, (X, Y, NAME))
         x, y = (
             table.values[axis][:, 0]
@@ -28,10 +37,14 @@ def read_layout(source: TableFile, diameter: float) -> tuple[Floats, Floats, tup
         geographic = {_in_degrees(table.columns[axis]) for axis in (X, Y)}
         if len(geographic) > 1:
             raise InputError("One axis is in degrees and one is not. Set `columns` or `units`.")
-        if geographic.pop():
-            x, y = to_metres(x, y)
+        how = ""
+        if system or geographic.pop():
+            x, y, how = on_the_ground(x, y, system or "EPSG:4326", source.file)
+    reading = table.reading
+    if how:
+        reading = re.sub(r"' in (m \(assumed\)|m\b)", "'", reading) + f", with positions {how}"
     names = (table.names[code] or str(number) for number, code in enumerate(table.name_of_row))
-    return x, y, tuple(names)
+    return x, y, tuple(names), f"{reading}."
 
 
 def _in_degrees(column: Column) -> bool:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 
@@ -29,7 +30,11 @@ def about(source: TableFile) -> Iterator[None]:
 
 
 def warn(source: TableFile, message: str) -> None:
-    _log.warning("%s: %s", source.file, message)
+    warn_of(source.file, message)
+
+
+def warn_of(file: Path | None, message: str) -> None:
+    _log.warning("%s: %s", file or "layout", message)
 
 
 def list_names(names: Sequence[str]) -> str:

@@ -14,6 +14,8 @@ class Quantity:
     vague_names: str = ""
     required: bool = True
     valid: tuple[float, float] = (-math.inf, math.inf)
+    whole: float | None = None
+    """What 100 % stands for, if the quantity may be given as a share."""
 
     @property
     def below_thousand(self) -> bool:
@@ -37,12 +39,23 @@ WIND_SPEED = Quantity(
     "speed spd wind velocity v u ff anem anemometer",
     valid=(0, 98),
 )
+WIND_U, WIND_V = (
+    Quantity(
+        f"wind_{axis}",
+        "m/s",
+        f"{axis} wind{axis} {axis}wind {axis}wnd {axis}grd {axis}component {axis}componentwind "
+        f"{axis}windcomponent metre{axis}windcomponent {towards}wardwind",
+        required=False,
+        valid=(-98, 98),
+    )
+    for axis, towards in (("u", "east"), ("v", "north"))
+)
 WIND_DIRECTION = Quantity(
     "wind_direction",
     "deg",
     "winddirection wd wdir winddir winddirn horwnddir windrichtung vindretning windrichting "
     "directionduvent direcciondelviento",
-    "direction dir dd vane",
+    "direction dir dd vane windvane wa windangle",
     required=False,
     valid=(-360, 720),
 )
@@ -84,16 +97,10 @@ Y = Quantity(
     "positiony layouty pointy nord hochwert",
     "latitude lat ylat",
 )
-NAME = Quantity(
-    "name",
-    None,
-    "name turbinename",
-    "id turbine turbineid wtg wtgid wt label tag",
-    required=False,
+_TURBINE_NAMES = (
+    "turbine turbineid turbid turbinename turbineno turbinenumber windturbine windturbineid "
+    "windturbinename wtg wtgid assetid"
 )
-TURBINE = Quantity(
-    "turbine",
-    None,
-    "turbine turbineid turbid turbinename windturbine windturbinename wtg wtgid assetid",
-    required=False,
-)
+_ANY_NAMES = "id wt label tag"
+NAME = Quantity("name", None, "name turbinename", f"{_TURBINE_NAMES} {_ANY_NAMES}", required=False)
+TURBINE = Quantity("turbine", None, _TURBINE_NAMES, f"name {_ANY_NAMES}", required=False)

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -15,11 +15,13 @@ from windcosim.core.errors import InputError
 from windcosim.documents import limits
 from windcosim.documents.files import read_start
 from windcosim.tables.batches import Batch
+from windcosim.tables.clock import Clock
 from windcosim.tables.columns import Column, Wanted
+from windcosim.tables.faults import Fault
 from windcosim.tables.header import Header
-from windcosim.tables.messages import list_rows, warn
-from windcosim.tables.numbers import NumberReader
-from windcosim.tables.quantities import Quantity
+from windcosim.tables.messages import list_names, list_rows, warn
+from windcosim.tables.numbers import Flags, NumberReader
+from windcosim.tables.quantities import TIME, Quantity
 from windcosim.tables.source import TableFile, TableSource
 from windcosim.tables.text import TextTable
 from windcosim.tables.times import StampReader, holds_stamps
@@ -52,14 +54,43 @@ class Table:
     names: tuple[str, ...]
     """The different entries of its column of names, if it has one."""
     name_of_row: Indices
-    has_stamps: bool
+    labels: Sequence[str]
+    """Of all its columns, read or not."""
+    clock: Clock | None
+    """What its times count from, if they are time stamps."""
+    faults: Sequence[Fault]
+    """Of a series. Faulty cells are NaN."""
+    reading: str
+    """Which columns and units were taken."""
+
+    def only(self, rows: Flags) -> "Table":
+        values = {quantity: each[rows] for quantity, each in self.values.items()}
+        owners = self.name_of_row[rows] if self.names else self.name_of_row
+        return replace(self, rows=self.rows[rows], values=values, name_of_row=owners)
+
+    def without(self, quantity: Quantity) -> "Table":
+        return replace(
+            self,
+            values={each: values for each, values in self.values.items() if each != quantity},
+            faults=[fault for fault in self.faults if fault.quantity != quantity],
+            reading=self.reading.replace(f", {_describe(self.columns[quantity], self.clock)}", ""),
+        )
 
 
 def read_table(
-    source: TableFile, quantities: Sequence[Quantity], turbines: Sequence[str] = ()
+    source: TableFile,
+    quantities: Sequence[Quantity],
+    turbines: Sequence[str] = (),
+    height: float | None = None,
 ) -> Table:
-    """Reads `quantities`. With the names of `turbines`, each may have a wind speed of its own."""
-    table = open_table(Wanted(source, quantities, turbines))
+    """Reads `quantities`. With the names of `turbines`, each may have a wind of its own.
+
+    Of columns for several heights, it takes the nearest to `height`.
+    """
+    wanted = Wanted(source, quantities, turbines, height)
+    table = open_table(wanted)
+    for doubt in wanted.doubts(table.header.rows[0], table.header.columns):
+        warn(source, doubt)
     collector = _Collector(source, table)
     for batch in table.batches():
         collector.add(batch)
@@ -107,6 +138,7 @@ class _Collector:
         self._names: dict[str, int] = {}
         self._name_of_row = array("I")
         self._remarks: list[int] = []
+        self._too_wide: list[int] = []
 
     def add(self, batch: Batch) -> None:
         self._remarks += batch.remarks[: _MOST_REMARKS - len(self._remarks)]
@@ -114,7 +146,8 @@ class _Collector:
             return
         cells = {values: values.cells(batch) for values in self._values}
         if not self._rows and isinstance(self._source, TableSource):
-            self._choose_time_reader(self._source, cells[self._values[0]])
+            self._settle_columns(self._source, batch)
+        self._too_wide += batch.too_wide
         self._check_size(len(self._rows) + len(batch.rows))
         self._rows.frombytes(batch.rows.astype(np.uintc).tobytes())
         self._numbers.learn([(cells[v], v.column.quantity) for v in self._values if not v.stamps])
@@ -126,7 +159,8 @@ class _Collector:
             self._raise_faults()
 
     def finish(self) -> Table:
-        self._raise_faults()
+        if not self._table.header.is_series:
+            self._raise_faults()
         if not self._rows:
             raise InputError("There are no numbers below the header.")
         if self._remarks:
@@ -138,10 +172,17 @@ class _Collector:
         if guessed and not "".join(self._names).isascii():
             warn(self._source, "Its names are read as Windows-1252; set `encoding` for another.")
         rows: Any = np.frombuffer(self._rows, np.uintc)
-        found = {values.column.quantity: values.finish(rows) for values in self._values}
-        has_stamps = self._values[0].stamps is not None
-        name_of_row: Any = np.frombuffer(self._name_of_row, np.uintc)
-        return Table(rows, found, self._columns, tuple(self._names), name_of_row, has_stamps)
+        owners: Any = np.frombuffer(self._name_of_row, np.uintc)
+        found = {values.column.quantity: values.finish(rows, owners) for values in self._values}
+        stamps = self._values[0].stamps
+        clock = stamps.clock if stamps else None
+        reading = ", ".join(_describe(column, clock) for column in self._columns.values())
+        if sheet := getattr(self._table, "sheet", None):
+            reading = f"in the sheet {sheet!r}, {reading}"
+        labels, names = self._table.header.rows[0], tuple(self._names)
+        return Table(
+            rows, found, self._columns, names, owners, labels, clock, self._faults(), reading
+        )
 
     def _add_names(self, cells: Any) -> None:
         coded = pc.fill_null(cells.cast(pa.string()), "").dictionary_encode()
@@ -151,8 +192,17 @@ class _Collector:
             raise InputError(_TOO_MANY_TURBINES)
         self._name_of_row.frombytes(np.array(numbers, np.uintc)[coded.indices.to_numpy()].tobytes())
 
-    def _choose_time_reader(self, source: TableSource, cells: Any) -> None:
+    def _settle_columns(self, source: TableSource, batch: Batch) -> None:
+        """Decides what only a series' first cells show."""
+        if self._named and self._named.is_vague:
+            names = batch.cells[self._named.indices[0]]
+            if len(names.unique()) == len(names):  # an "id" that counts rows names no turbine
+                del self._columns[self._named.quantity]
+                self._named = None
         time = self._values[0]
+        if time.column.quantity != TIME:
+            return
+        cells = time.cells(batch)
         if len(time.column.indices) > 1 or holds_stamps(cells, source, time.column.units[0]):
             notes = [*time.column.labels, *filter(None, time.column.units)]
             time.stamps = StampReader(source, " ".join(notes))
@@ -163,6 +213,25 @@ class _Collector:
         if rows * len(self._table.header.indices) > limits.TABLE_VALUES:
             raise InputError(f"It has more than the limit of {limits.TABLE_VALUES:,} values.")
 
+    def _faults(self) -> list[Fault]:
+        faults = [fault for values in self._values for fault in values.faults()]
+        if self._too_wide:
+            text = (
+                f"There are more cells in ROWS than the header's {self._table.header.width}. "
+                "If commas mark the decimals, separate the columns with semicolons."
+            )
+            faults.insert(0, Fault(text, np.array(self._too_wide)))
+        return faults
+
     def _raise_faults(self) -> None:
-        if faults := [fault for values in self._values for fault in values.faults()]:
-            raise InputError("\n".join(faults))
+        if faults := self._faults():
+            raise InputError("\n".join(map(str, faults)))
+
+
+def _describe(column: Column, clock: Clock | None) -> str:
+    quantity, unit = column.quantity, column.units[0]
+    text = f"{quantity.key} from {list_names(column.labels)}"
+    text += f" at {column.height:g} m" if column.height else ""
+    if quantity == TIME and clock:
+        return f"{text} as stamps" + (f" in {clock.zone}" if clock.zone else "")
+    return f"{text} in {unit or f'{quantity.unit} (assumed)'}" if quantity.unit else text

@@ -1,144 +1,98 @@
-"""A table's rows as a time series: in order, without repeats, and with short gaps filled."""
+"""The stretch of a table that a run uses: in order, without repeats or gaps, and from time 0."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from enum import Enum, auto
 
 import numpy as np
 
 from windcosim.core.arrays import Floats, Indices
 from windcosim.core.errors import InputError
+from windcosim.tables.clock import Clock, Start
+from windcosim.tables.faults import Fault
+from windcosim.tables.gaps import SLACK, Gaps, between
 from windcosim.tables.messages import list_rows, warn
 from windcosim.tables.numbers import Flags
-from windcosim.tables.quantities import TIME, WIND_DIRECTION, Quantity
+from windcosim.tables.quantities import TIME
 from windcosim.tables.reader import Table
 from windcosim.tables.source import TableSource
+from windcosim.tables.start import find_start
+from windcosim.tables.times import clock_changes
 
-_SLACK = 1e-3
-"""Seconds by which a spreadsheet's stamps may be off."""
-_SAMPLES_IN_SHORT_GAP = 10
-_FEWEST_FOR_A_RHYTHM = 4
-_FEWEST_FOR_A_LOG = 20
-_RHYTHM_SAMPLE = 200_000
-_IMPLAUSIBLE_SECONDS = 1e11
+_CLOCKS = {
+    "utc": "",
+    "local": ", on a clock without a zone",
+    "day": ", a time of day",
+    "plain": " of its times",
+}
 
 
-@dataclass
+class Kind(Enum):
+    """What a table's rows say about the times between and beyond them."""
+
+    LOG = auto()
+    """Measurements joined by straight lines. Absent rows are a gap."""
+    SCHEDULE = auto()
+    """Each value holds until the next, and the last for as long as the one before it."""
+    POINTS = auto()
+    """Points joined by straight lines. The last holds, with a warning."""
+    FUNCTION = auto()
+    """Points at the run's own times, joined by straight lines. Both ends hold."""
+
+
 class Series:
-    """Times in s from the earliest, and values of shape (times, columns) for each quantity."""
+    """Times in s from the run's start, and values of shape (times, columns) for each quantity."""
 
-    source: TableSource
-    time: Floats
-    rows: Indices
-    values: dict[Quantity, Floats]
+    def __init__(
+        self,
+        table: Table,
+        source: TableSource,
+        kind: Kind,
+        duration: float,
+        leader: Start | None = None,
+        turbines: Sequence[str] = (),
+    ) -> None:
+        """`leader` is the start of another table of the run, whose clock this one keeps."""
+        self._source, self._kind, self._duration = source, kind, duration
+        self.values = dict(table.values)
+        self.time, self._rows = self.values.pop(TIME)[:, 0], table.rows
+        self._sort()
+        clock, span = table.clock or Clock(), (float(self.time[0]), float(self.time[-1]))
+        if kind is Kind.FUNCTION:
+            span = 0.0, np.inf
+        self.start = find_start(source, clock, span, leader)
+        self.reading = f"{table.reading}. The run begins at {self.start}{_CLOCKS[clock.kind]}."
+        faults = [*table.faults, *self._drop_repeats()]
+        if clock.kind == "local":
+            faults += clock_changes(self.time, self._rows)
+        self.time = self._from_start(self.time)
+        self._keep_sound(faults)
+        self._require_cover(table, leader)
+        if kind is not Kind.FUNCTION or any(np.isnan(v).any() for v in self.values.values()):
+            gaps = Gaps(source, self.time, self._rows, duration, held=kind is Kind.SCHEDULE)
+            skipped = self.start.time - self.start.first if kind is Kind.LOG else None
+            self._keep(slice(gaps.close(self.values, turbines, skipped)))
+        self._begin_at_zero()
 
-    @classmethod
-    def of(cls, table: Table, source: TableSource) -> "Series":
-        values = dict(table.values)
-        series = cls(source, values.pop(TIME)[:, 0], table.rows, values)
-        series._check_times(is_bare=not table.has_stamps and not table.columns[TIME].units[0])
-        series._sort()
-        series.time -= series.time[0]
-        if table.has_stamps:
-            series.time.round(6, out=series.time)  # what is finer is lost in seconds since 1970
-        series._drop_repeats()
-        return series
+    @property
+    def only_column(self) -> Floats:
+        (values,) = self.values.values()
+        return values[:, 0]
 
-    def require_until(self, duration: float, held: float = 0.0) -> None:
-        """Refuses a series that, with its last value `held` so long, ends before `duration`."""
-        if self.time[-1] + held < duration - _SLACK:
-            raise InputError(
-                f"The series covers {self.time[-1] + held:.10g} s (to row {self.rows[-1]}), "
-                f"shorter than the run's {duration:.10g} s. Shorten `duration` or extend the "
-                "table; if its times are not seconds, state their unit: `units: {time: min}`."
-            )
-
-    def close_gaps(self, duration: float, *, held: bool) -> None:
-        """Fills short gaps, refuses a long one in the run, and ends at the first one after it.
-
-        Values that are `held` may be spaced in any way, unless they are a long, regular log.
-        """
-        usual, suspicious = _rhythm(self.time, held)
-        longest = self.source.max_gap
-        longest = _SAMPLES_IN_SHORT_GAP * usual if longest is None else longest
-        gaps = {
-            each.key: _runs(np.isnan(values).any(axis=1)) for each, values in self.values.items()
-        }
-        jumps = np.flatnonzero(np.diff(self.time) > suspicious)
-        gaps["time"] = np.column_stack([jumps, jumps + 1])
-        end = len(self.time)
-        for key, bounds in gaps.items():
-            end = min(end, self._judge(key, bounds, longest, duration))
-        if end < len(self.time):
-            self._keep(slice(end))
-        for quantity, values in self.values.items():
-            for column in np.flatnonzero(np.isnan(values).any(axis=0)):
-                self._fill(quantity, values[:, column], held)
-
-    def _judge(self, key: str, bounds: Indices, longest: float, duration: float) -> int:
-        """Reports the gaps between pairs of rows, and returns how many rows can be kept."""
-        since, until = self.time[bounds.clip(0, len(self.time) - 1)].T
-        in_run = (since < duration - _SLACK) | (bounds[:, 0] < 0)
-        is_long = until - since > longest + _SLACK
-        if (refused := in_run & is_long).any():
-            raise InputError(
-                f"{self._describe(key, bounds[refused])}: a gap of "
-                f"{(until - since)[refused].max():.10g} s. Gaps of up to {longest:.10g} s are "
-                "filled; mend the table, or allow more with `max_gap`."
-            )
-        if in_run.any():
-            warn(self.source, f"{self._describe(key, bounds[in_run])}; the gap is filled.")
-        return int(bounds[is_long][0, 0]) + 1 if is_long.any() else len(self.time)
-
-    def _describe(self, key: str, bounds: Indices) -> str:
-        if key == "time":
-            return f"Samples are missing between {list_rows(self.rows[bounds.ravel()])}"
-        inside = np.concatenate(
-            [self.rows[before + 1 : after] for before, after in bounds[:10_000]]
-        )
-        return f"{key} is missing (empty, NaN, or a mark such as -999) in {list_rows(inside)}"
-
-    def _fill(self, quantity: Quantity, values: Floats, held: bool) -> None:
-        missing = np.isnan(values)
-        if missing.all():
-            raise InputError(f"A column of {quantity.key} has no values.")
-        known = np.unique(_runs(missing))
-        known = known[(known >= 0) & (known < len(values))]
-        times, knots = self.time[missing], values[known]
-        if held:
-            values[missing] = knots[(np.searchsorted(self.time[known], times) - 1).clip(0)]
-        elif quantity == WIND_DIRECTION:
-            values[missing] = np.interp(times, self.time[known], np.unwrap(knots, period=360)) % 360
-        else:
-            values[missing] = np.interp(times, self.time[known], knots)
-
-    def _check_times(self, is_bare: bool) -> None:
-        missing = np.isnan(self.time)
-        marked = (self.time == -999) | (self.time == -9999)
-        if np.array_equal(marked, self.time < 0):  # else the series really begins before 0
-            missing |= marked
-        if missing.any():
-            raise InputError(f"The time is missing in {list_rows(self.rows[missing])}.")
-        largest = max(self.time.max(), -self.time.min())
-        if largest > (_IMPLAUSIBLE_SECONDS if is_bare else 10 * _IMPLAUSIBLE_SECONDS):
-            raise InputError(
-                f"A time of {largest:.15g} is too large for seconds. State the unit, as in "
-                "`units: {time: ms}`, or a pattern, as in `time_format: '%Y%m%d%H%M%S'`."
-            )
-
-        if is_bare and _are_spreadsheet_days(self.time):
-            raise InputError(
-                f"Times such as {self.time[-1]:.12g} look like a spreadsheet's day numbers. "
-                "Settle it with `units: {time: days}` or `units: {time: s}`."
-            )
+    def _from_start(self, times: Floats) -> Floats:
+        times -= self.start.time
+        # What is finer is lost in seconds since 1970.
+        return times.round(6, out=times) if abs(self.start.time) > 1e6 else times
 
     def _sort(self) -> None:
         if self.time[0] > self.time[-1]:
             self._keep(slice(None, None, -1))
         backwards = np.flatnonzero(self.time[1:] < self.time[:-1]) + 1
         if len(backwards):
-            warn(self.source, f"Time runs backwards at {list_rows(self.rows[backwards])}; sorted.")
+            rows = list_rows(self._rows[backwards])
+            warn(self._source, f"Time runs backwards at {rows}; sorted.")
             self._keep(np.argsort(self.time, kind="stable"))
 
-    def _drop_repeats(self) -> None:
+    def _drop_repeats(self) -> Iterator[Fault]:
         later = np.flatnonzero(self.time[1:] == self.time[:-1]) + 1
         if not len(later):
             return
@@ -146,45 +100,84 @@ class Series:
         for values in self.values.values():
             same = np.isclose(values[later], values[later - 1], rtol=0, atol=0, equal_nan=True)
             differs |= ~same.all(axis=1)
-        shown = later[differs] if differs.any() else later
-        rows = list_rows(self.rows[np.r_[shown - 1, shown]])
-        if differs.any():
-            raise InputError(
-                f"A time is repeated with different values in {rows}. Remove one of each pair; "
-                "if clocks went back for daylight saving, set `timezone`."
-            )
-        warn(self.source, f"A time is repeated with the same values in {rows}; one is kept.")
+        zone = "If clocks went back for daylight saving, set `timezone`."
+        if len(pairs := np.r_[later[differs] - 1, later[differs]]):
+            text = f"A time is repeated with different values in ROWS. Keep one of each. {zone}"
+            yield Fault.at(text, self._rows[pairs], self.time[pairs])
+        if len(pairs := np.r_[later[~differs] - 1, later[~differs]]):
+            rows = list_rows(self._rows[pairs])
+            text = f"A time is repeated with the same values in {rows}; one is kept. {zone}"
+            warn(self._source, text)
         self._keep(np.r_[True, self.time[1:] != self.time[:-1]])
+
+    def _keep_sound(self, faults: Sequence[Fault]) -> None:
+        """Refuses the faults in the rows that the run uses, and ends at the nearest others."""
+        if not (faults := [fault for fault in faults if len(fault.rows)]):
+            return
+        first = self.time[max(int(np.searchsorted(self.time, SLACK)) - 1, 0)]
+        last = self._duration
+        if self._kind is not Kind.SCHEDULE:
+            last = self.time[min(int(np.searchsorted(self.time, last - SLACK)), len(self.time) - 1)]
+        spans = [self._from_start(fault.spans).T for fault in faults]
+        used = [(latest >= first) & (earliest <= max(last, first)) for earliest, latest in spans]
+        refused = [f.only(rows) for f, rows in zip(faults, used, strict=True) if rows.any()]
+        if refused:
+            raise InputError("\n".join(map(str, refused)))
+        warn(self._source, f"The run does not reach this fault. {faults[0]}")
+        earliest, latest = np.hstack(spans)
+        after = latest[latest < first].max(initial=-np.inf)
+        before = earliest[earliest > last].min(initial=np.inf)
+        self._keep((self.time > after) & (self.time < before))
+        if self._kind is Kind.SCHEDULE and before < np.inf:
+            self._keep(np.r_[: len(self.time), -1])
+            self.time[-1] = before
+
+    def _require_cover(self, table: Table, leader: Start | None) -> None:
+        source, time, spell = self._source, self.time, self.start.clock.spell
+        if self._kind is Kind.FUNCTION:
+            return
+        held = 0.0
+        if self._kind is Kind.SCHEDULE:
+            held = max(time[-1] - time[-2], source.max_gap or 0) if len(time) > 1 else np.inf
+        if time[0] > SLACK or time[-1] + held < -SLACK:
+            remedy = "Set its `start` within that, or `start: 0` for its first row."
+            if source.start is None and leader and leader.file:
+                remedy = f"That is where {leader.file.name} begins, unless it has a `start`. "
+                remedy += "To begin this table at its own first row, give it `start: 0`."
+            raise InputError(
+                f"Its times run from {spell(self.start.first)} to "
+                f"{spell(self.start.time + time[-1])}, but the run begins at {self.start}. {remedy}"
+            )
+        if time[-1] + held >= self._duration - SLACK:
+            return
+        short = (
+            f"The series covers {time[-1] + held:.10g} s (to row {self._rows[-1]}), "
+            f"shorter than the run's {self._duration:.10g} s."
+        )
+        if self._kind is Kind.POINTS:
+            warn(source, f"{short} Its last value holds.")
+            return
+        short += " Shorten `duration` or extend the table."
+        if self._kind is Kind.SCHEDULE:
+            short += (
+                f" To hold its last value, set `max_gap: {np.ceil(self._duration - time[-1]):.0f}`."
+            )
+        if TIME in table.columns and not table.clock and not table.columns[TIME].units[0]:
+            short += " If its times are not seconds, state their unit: `units: {time: min}`."
+        raise InputError(short)
+
+    def _begin_at_zero(self) -> None:
+        before = int(np.searchsorted(self.time, SLACK)) - 1
+        if before:
+            self._keep(np.r_[max(before, 0), before + 1 : len(self.time)])
+        if self.time[0] < -SLACK and len(self.time) > 1 and self._kind is not Kind.SCHEDULE:
+            for quantity, values in self.values.items():
+                for column in values.T:
+                    column[0] = between(quantity, np.zeros(1), self.time[:2], column[:2])[0]
+        self.time[0] = 0
 
     def _keep(self, which: slice | Indices | Flags) -> None:
         self.time = np.ascontiguousarray(self.time[which])
-        self.rows = self.rows[which]
+        self._rows = self._rows[which]
         for quantity, values in self.values.items():
             self.values[quantity] = np.ascontiguousarray(values[which])
-
-
-def _are_spreadsheet_days(time: Floats) -> bool:
-    """Whether these are days from 1980 to 2060, whose interval is no round number of seconds."""
-    if len(time) < 2 or time.min() < 29_000 or time.max() > 59_000:
-        return False
-    milliseconds = 1000 * abs(time[1] - time[0])
-    return bool(milliseconds < 50 and abs(milliseconds - round(milliseconds)) > 1e-4)
-
-
-def _rhythm(time: Floats, held: bool) -> tuple[float, float]:
-    """The usual time between rows, and the time beyond which rows must be missing."""
-    intervals = np.diff(time[:_RHYTHM_SAMPLE])
-    usual = float(np.median(intervals)) if len(intervals) else 0.0
-    if len(intervals) < (_FEWEST_FOR_A_LOG if held else _FEWEST_FOR_A_RHYTHM):
-        return usual, np.inf
-    if np.mean(np.abs(intervals - usual) <= 0.1 * usual) >= 0.75:
-        return usual, 1.75 * usual
-    # A few hand-written points may be spaced in any way.
-    is_logged = len(intervals) >= _FEWEST_FOR_A_LOG and not held
-    return usual, 10 * float(np.quantile(intervals, 0.9)) if is_logged else np.inf
-
-
-def _runs(missing: Flags | np.bool) -> Indices:
-    """For each run of missing values, the indices just before and just after it."""
-    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False))
-    return edges.reshape(-1, 2) - np.array([1, 0], np.intp)

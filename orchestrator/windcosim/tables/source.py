@@ -1,16 +1,26 @@
 """The keys that name a table, and that settle whatever its file leaves open."""
 
-from typing import Annotated, Literal
+import re
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, StrictInt, field_validator
 
 from windcosim.core.quantities import Duration
+from windcosim.core.units import parse_quantity
 from windcosim.documents.section import FilePath, Section, as_list
 
 ColumnName = StrictInt | str
 _Numbers = Annotated[
     tuple[float, ...], BeforeValidator(as_list, json_schema_input_type=list[float] | float)
 ]
+
+
+def _start(value: Any) -> float | str:
+    if isinstance(value, str) and re.search(r"\d:\d|\w[-/. ]\w+,?[-/. ]\d|\d{8}T", value):
+        return value.strip()
+    if (seconds := parse_quantity(value, "s")) < 0:
+        raise ValueError("Seconds count from the table's first row, and cannot be negative.")
+    return seconds
 
 
 class TableFile(Section):
@@ -44,8 +54,16 @@ class TableFile(Section):
 
 
 class TableSource(TableFile):
-    """A time series in a table. Its earliest time is the run's time 0."""
+    """A time series in a table. Tables with time stamps keep one clock."""
 
+    start: Annotated[float | str, BeforeValidator(_start)] | None = Field(
+        None,
+        description="Where in the table the run begins: seconds after its first row, or a time "
+        "stamp. By default that is its first row, or the stamp at which the wind's table begins.",
+    )
+    interval: Duration | None = Field(
+        None, gt=0, description="The time between rows, for a table without a column of times."
+    )
     time_format: str | None = Field(
         None,
         description="`day_first`, `month_first`, `year_first`, or a pattern "

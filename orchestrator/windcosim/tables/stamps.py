@@ -72,7 +72,7 @@ def split_stamps(cells: Any) -> Stamps:
     hour = np.where(has_half, hour % 12 + 12 * afternoon, hour)
     clock = hour * 3600 + minute * 60 + np.nan_to_num(second)
     zones, dates = field["zone"].dictionary_encode(), field["date"].dictionary_encode()
-    offset = np.array([_offset(zone) for zone in zones.dictionary.to_pylist()])
+    offset = np.array([utc_offset(zone) for zone in zones.dictionary.to_pylist()])
     offset = offset[zones.indices.to_numpy()]
     clock[np.isinf(offset)] = np.nan
     return Stamps(dates.dictionary.to_pylist(), dates.indices.to_numpy(), clock, offset)
@@ -124,7 +124,7 @@ def _floats(digits: Any) -> Floats:
     return digits.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
 
 
-def _offset(zone: str) -> float:
+def utc_offset(zone: str) -> float:
     """Seconds ahead of UTC: NaN for no zone, and infinite for an unknown one."""
     parts = re.fullmatch(r"([a-z]*)\s*(?:([-+])(\d\d?):?(\d\d)?)?", zone)
     if not zone:

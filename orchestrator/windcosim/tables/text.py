@@ -26,6 +26,7 @@ from windcosim.tables.rows import COMMENT
 _PIECE_BYTES = 4 * 2**20
 _FEWEST_CELLS_FOR_ARROW = 5000
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
+_SPACED_NUMBERS = re.compile(r"[-+\d.eE]+( +(?!\d{3}\b(?!\.\d+ ))[-+\d.eE]+)+")
 _LONGEST_WRAPPED_ROW = 10_000
 
 
@@ -112,7 +113,10 @@ def _likeliest_delimiter(lines: list[str], wanted: Wanted) -> tuple[str, Sightin
     for delimiter in DELIMITERS:
         if delimiter == SPACES or any(delimiter in line for line in lines):
             sightings[delimiter] = sight_header(first_rows(lines, delimiter), wanted)
-            if sightings[delimiter].usable:
+            data = sightings[delimiter].data
+            # Where tabs and spaces both set numbers apart, any white space does.
+            is_mixed = delimiter == "\t" and data and any(map(_SPACED_NUMBERS.fullmatch, data[1]))
+            if sightings[delimiter].usable and not is_mixed:
                 return delimiter, sightings[delimiter]
     nearest = max(sightings, key=lambda each: (sightings[each].fit[:2], each != SPACES))
     return nearest, sightings[nearest]

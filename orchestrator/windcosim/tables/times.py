@@ -3,6 +3,7 @@
 import re
 import zoneinfo
 from array import array
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,12 @@ import pyarrow.compute as pc
 
 from windcosim.core.arrays import Floats, Indices
 from windcosim.core.errors import InputError
-from windcosim.documents.section import fold, known_name
+from windcosim.documents.section import known_name
+from windcosim.tables.clock import Clock
+from windcosim.tables.faults import Fault
 from windcosim.tables.messages import list_rows
 from windcosim.tables.numbers import Flags
+from windcosim.tables.quantities import TIME
 from windcosim.tables.source import TableSource
 from windcosim.tables.stamps import (
     DAY,
@@ -21,7 +25,10 @@ from windcosim.tables.stamps import (
     customary_orders,
     day_numbers,
     split_stamps,
+    utc_offset,
 )
+
+STAMP = re.compile(r"\d:\d|\w[-/]\w+[-/]\d|\d\.\d\d?\.\d|\d{8}T\d|[a-zA-Z]{3}.*\d{4}")
 
 _HOUR = 3600.0
 _MOST_DATES = 100_000
@@ -39,8 +46,7 @@ def holds_stamps(cells: Any, source: TableSource, unit: str | None) -> bool:
     sample = cells[:20].cast(pa.string()).to_pylist()
     if not unit and pa.types.is_string(cells.type) and all(map(_PACKED.fullmatch, sample)):
         return True
-    stamp = re.compile(r"\d:\d|\w[-/]\w+[-/]\d|\d\.\d\d?\.\d|\d{8}T\d|[a-zA-Z]{3}.*\d{4}")
-    return sum(bool(stamp.search(cell or "")) for cell in sample) > len(sample) / 2
+    return sum(bool(STAMP.search(cell or "")) for cell in sample) > len(sample) / 2
 
 
 class StampReader:
@@ -53,7 +59,10 @@ class StampReader:
         self._order = next(hinted, None)
         if source.time_format and not self._pattern:
             self._order = known_name(source.time_format, ORDERS, "time format")
-        self._zone = source.timezone or ("UTC" if re.search("utc|gmt", notes.lower()) else None)
+        noted = re.search(r"(UTC|GMT)( ?[-+]\d\d?(:?\d\d)?)?", notes.upper())
+        self._zone = source.timezone or (noted[0] if noted else None)
+        self.clock = Clock("local")
+        self.faults: list[Fault] = []
         self._dates: dict[str, int] = {"1970-01-01": 0}
         self._date_of_row = array("i")
         self._rows_read = 0
@@ -61,6 +70,8 @@ class StampReader:
 
     def read(self, cells: Any, rows: Indices) -> tuple[Floats, Flags]:
         """Seconds, to which `finish` adds the dates that are still in doubt; and the unreadable."""
+        if not self._rows_read:
+            self.clock = replace(self.clock, offset=_written_offset(cells))
         if self._pattern and not pa.types.is_timestamp(cells.type):
             cells = _by_pattern(cells, self._pattern)
         stamps = cells if pa.types.is_timestamp(cells.type) else _as_iso(cells)
@@ -85,6 +96,7 @@ class StampReader:
                 "Settle it with `time_format: '%H:%M'` or `time_format: '%M:%S'`."
             )
         readable = np.array([not date or bool(day_numbers(date)) for date in stamps.dates])
+        readable &= np.isin(np.arange(len(readable)), stamps.date[~np.isnan(stamps.clock)])
         known = [
             self._dates.setdefault(date, len(self._dates)) if sound else 0
             for date, sound in zip(stamps.dates, readable, strict=True)
@@ -101,8 +113,8 @@ class StampReader:
         missing = self._rows_read - len(self._date_of_row)
         self._date_of_row.frombytes(bytes(missing * self._date_of_row.itemsize))
 
-    def finish(self, seconds: Floats, rows: Indices) -> Floats:
-        """Seconds on a uniform scale, for all the rows that were read."""
+    def finish(self, seconds: Floats, rows: Indices, owners: Indices) -> Floats:
+        """Seconds on a uniform scale, for all rows. `owners` numbers each row's turbine, if any."""
         if len(self._first_row) > 1:
             raise InputError(
                 f"Row {self._first_row[True]} has an offset from UTC, but row "
@@ -112,13 +124,22 @@ class StampReader:
             self._pad_dates()
             date = np.frombuffer(self._date_of_row, np.intc)
             if "" in self._dates:
+                self.clock = Clock("day")
                 return _without_dates(seconds, date == self._dates[""], rows)
             seconds = self._with_dates(seconds, date)
         if True in self._first_row:
-            return seconds
-        if self._zone:
-            return _from_local(seconds, self._zone)
-        _refuse_clock_change(seconds, rows)
+            self.clock = replace(self.clock, kind="utc")
+        elif self._zone:
+            local, seconds = seconds, _from_local(seconds, self._zone, owners)
+            first = np.argmin(np.nan_to_num(seconds, nan=np.inf))
+            offset = float(np.nan_to_num(local[first] - seconds[first]).round())
+            self.clock = Clock("utc", offset, self._zone, self.clock.order)
+            if (skipped := np.isnan(seconds) & ~np.isnan(local)).any():
+                text = (
+                    f"The daylight saving of {self._zone} skips the time in ROWS. If the logger's "
+                    "clock never changes, set `timezone: UTC`."
+                )
+                self.faults.append(Fault(text, rows[skipped], TIME))
         return seconds
 
     def _with_dates(self, seconds: Floats, date: Any) -> Floats:
@@ -138,14 +159,42 @@ class StampReader:
         )
         # Within one day, the order changes nothing but the date on which a zone's clocks change.
         if any(
-            np.ptp(other - first) > 1 or (self._zone and other[0] != first[0]) for other in others
+            np.ptp(shift) > 1 or (self._zone and shift.any())
+            for shift in (np.unique((other - first)[~np.isnan(first)]) for other in others)
         ):
             settings = " or ".join(f"`time_format: {order}`" for order in sorted(orders))
             raise InputError(
                 f"In dates such as '{dates[-1]}', either the day or the month may come first. "
                 f"Settle it with {settings}."
             )
+        self.clock = replace(self.clock, order=min(orders))
         return first
+
+
+def read_stamp(text: str, clock: Clock, day: float) -> tuple[float, float | None]:
+    """A stamp's seconds and its offset from UTC, if it has one. A time alone is on `day`."""
+    stamps = split_stamps(pa.array([text]))
+    date, time, offset = stamps.dates[0], float(stamps.clock[0]), float(stamps.offset[0])
+    days = day_numbers(date) if date else dict.fromkeys(ORDERS, int(day))
+    orders = (customary_orders(date) if date else {*ORDERS}) & days.keys()
+    readings = {days[order] for order in orders & {clock.order} or orders}
+    if np.isnan(time) or len(readings) != 1:
+        raise InputError(f"Write `start` as 2024-01-31 23:59, and not as {text!r:.60}.")
+    time += DAY * readings.pop()
+    if np.isnan(offset) and clock.zone:
+        local = _from_local(np.array([time]), clock.zone, np.zeros(1, np.intp))[0]
+        if np.isnan(local):
+            raise InputError(f"Daylight saving skips the `start` {text!r:.60} in {clock.zone}.")
+        return time, time - local
+    return time, None if np.isnan(offset) else offset
+
+
+def _written_offset(cells: Any) -> float:
+    if pa.types.is_timestamp(cells.type):
+        first = cells[:1].cast(pa.timestamp("s", cells.type.tz), safe=False).cast(pa.string())
+    else:
+        first = cells[:1].cast(pa.string())
+    return float(np.nan_to_num(split_stamps(pc.fill_null(first, "")).offset[0], posinf=0))
 
 
 def _as_iso(cells: Any) -> Any:
@@ -171,49 +220,59 @@ def _by_pattern(cells: Any, pattern: str) -> Any:
 
 
 def _without_dates(seconds: Floats, dateless: Flags, rows: Indices) -> Floats:
-    if not dateless.all():
-        raise InputError(f"The date is missing in {list_rows(rows[dateless])}.")
-    if seconds.max() >= DAY:
-        return seconds
-    return np.unwrap(seconds, discont=22 * _HOUR, period=DAY)  # past midnight
+    known = ~np.isnan(seconds)
+    if not dateless[known].all():
+        raise InputError(f"The date is missing in {list_rows(rows[dateless & known])}.")
+    if seconds[known].max() < DAY:
+        seconds[known] = np.unwrap(seconds[known], discont=22 * _HOUR, period=DAY)  # past midnight
+    return seconds
 
 
-def _from_local(seconds: Floats, zone: str) -> Floats:
+def _from_local(seconds: Floats, zone: str, owners: Indices) -> Floats:
+    """Seconds in UTC, and NaN for the times that the zone skips."""
     import pandas as pd
 
-    if fold(zone) in ("utc", "gmt", "z") or re.fullmatch(r"(?i)(utc|gmt)?[-+][\d:]+", zone):
-        return seconds  # a fixed offset shifts all rows alike
+    offset = utc_offset(zone.strip().lower())
+    if np.isfinite(offset) and re.fullmatch(r"(?i)(utc|gmt|z)? ?([-+][\d:]+)?", zone.strip()):
+        return seconds - offset
     known = zoneinfo.ZoneInfo(known_name(zone, zoneinfo.available_timezones(), "time zone"))
-    # The hour that comes twice is told apart by the order of the rows.
-    order = slice(None, None, -1 if np.median(np.diff(seconds, prepend=seconds[0])) < 0 else 1)
-    local = pd.DatetimeIndex(np.rint(seconds[order] * 1e6).astype("datetime64[us]"))
-    try:
-        uniform = local.tz_localize(known, ambiguous="infer").tz_convert(None).to_numpy()
-    except Exception as error:  # pandas 2 raises pytz's errors, which have no common base
-        raise InputError(
-            f"Its stamps do not follow the daylight saving of {zone}: {error!s:.60}... If the "
-            "logger's clock never changes, set `timezone: UTC`."
-        ) from None
-    return ((uniform - np.datetime64(0, "us")) / np.timedelta64(1, "s"))[order]
-
-
-def _refuse_clock_change(seconds: Floats, rows: Indices) -> None:
-    """Names a jump of one hour, at night in spring or autumn, in stamps without a zone."""
-    if len(seconds) < 3:
-        return
-    intervals = np.diff(seconds)
-    sample = intervals[:100_000]
-    # Several turbines' rows may share a stamp.
-    usual = np.quantile(sample[sample != 0], 0.5, method="nearest") if sample.any() else 0.0
-    intervals -= usual
-    excess, slack = np.abs(intervals, out=intervals), min(abs(usual) / 2, 60)
-    jumps = np.flatnonzero((excess >= _HOUR - slack) & (excess <= _HOUR + slack))
-    before = np.minimum(seconds[jumps], seconds[jumps + 1])
-    month = before.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12 + 1
-    at_night = (before + _HOUR) % DAY <= 5 * _HOUR
-    for jump in jumps[at_night & np.isin(month, _MONTHS_OF_CLOCK_CHANGES)][:1]:
-        raise InputError(
-            f"The clock jumps by an hour between rows {rows[jump]} and {rows[jump + 1]}, as it "
-            "does for daylight saving. Name the zone, as in `timezone: Europe/Berlin`, or set "
-            "`timezone: UTC` if the stamps are not local time."
+    local = pd.DatetimeIndex(np.rint(seconds * 1e6).astype("datetime64[us]"))
+    summer, winter = (
+        (
+            local.tz_localize(known, np.full(len(local), is_summer), "NaT")
+            .tz_convert(None)
+            .to_numpy()
+            - np.datetime64(0, "us")
         )
+        / np.timedelta64(1, "s")
+        for is_summer in (True, False)
+    )
+    earlier, later = np.minimum(summer, winter), np.maximum(summer, winter)
+    # In the hour that comes twice, a turbine's rows are the second time once their clock goes back.
+    if len(twice := np.flatnonzero(earlier < later)):
+        twice = twice[:: -1 if np.nansum(np.sign(np.diff(seconds))) < 0 else 1]
+        times = pd.Series(seconds[twice])
+        nights = [(seconds[twice] - DAY / 2) // DAY, *([owners[twice]] if len(owners) else [])]
+        went_back = times.groupby(nights).diff() <= 0
+        again = twice[went_back.groupby(nights).cummax().to_numpy()]
+        earlier[again] = later[again]
+    return earlier
+
+
+def clock_changes(seconds: Floats, rows: Indices) -> list[Fault]:
+    """Jumps of one hour, at night in spring or autumn, in rising stamps without a zone."""
+    if len(seconds) < 3:
+        return []
+    intervals = np.diff(seconds)
+    usual = np.quantile(intervals[:100_000], 0.5, method="lower")
+    intervals -= usual + _HOUR
+    jumps = np.flatnonzero(np.abs(intervals, out=intervals) <= min(usual / 2, 60))
+    month = seconds[jumps].astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12 + 1
+    at_night = (seconds[jumps] + _HOUR) % DAY <= 5 * _HOUR
+    jumps = jumps[at_night & np.isin(month, _MONTHS_OF_CLOCK_CHANGES)]
+    text = (
+        "The clock jumps by an hour between ROWS, as it does for daylight saving. Name the zone, "
+        "as in `timezone: Europe/Berlin`, or set `timezone: UTC` if the stamps are not local time."
+    )
+    midway = (seconds[jumps] + seconds[jumps + 1]) / 2
+    return [Fault.at(text, rows[np.r_[jumps, jumps + 1]], np.tile(midway, 2))]

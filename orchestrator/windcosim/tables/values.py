@@ -11,10 +11,10 @@ from windcosim.core.arrays import Floats, Indices
 from windcosim.core.errors import InputError
 from windcosim.tables.batches import Batch
 from windcosim.tables.columns import Column
+from windcosim.tables.faults import Fault
 from windcosim.tables.labels import unit_factor
-from windcosim.tables.messages import list_rows
 from windcosim.tables.numbers import Flags, NumberReader
-from windcosim.tables.quantities import TIME
+from windcosim.tables.quantities import DEMAND, TIME
 from windcosim.tables.source import TableFile, TableSource
 from windcosim.tables.times import StampReader
 
@@ -36,7 +36,7 @@ class Values:
         self._reader = reader
         self.stamps: StampReader | None = None
         self._numbers = array("d")
-        self._faults: dict[str, tuple[str, list[int]]] = {}
+        self._faults: dict[str, tuple[array[int], dict[int, str]]] = {}
 
     def cells(self, batch: Batch) -> Any:
         """The quantity's columns end to end; a date and a time side by side."""
@@ -54,23 +54,27 @@ class Values:
     def add(self, cells: Any, rows: Indices) -> None:
         self._numbers.frombytes(self._converted(cells, rows).tobytes())
 
-    def finish(self, rows: Indices) -> Floats:
-        """The values of shape (rows, columns)."""
+    def finish(self, rows: Indices, owners: Indices) -> Floats:
+        """The values of shape (rows, columns). `owners` numbers each row's turbine, if any."""
         numbers = np.frombuffer(self._numbers)
-        return (self.stamps.finish(numbers, rows) if self.stamps else numbers).reshape(
-            len(rows), -1
-        )
+        if self.stamps and not np.isnan(numbers).all():
+            numbers = self.stamps.finish(numbers, rows, owners)
+        return numbers.reshape(len(rows), -1)
 
     @property
     def is_hopeless(self) -> bool:
         """Whether so many cells are wrong that reading on would tell nothing new."""
-        return any(len(rows) >= _MOST_FAULTS for _, rows in self._faults.values())
+        # The run may lie elsewhere in a series, unless its times are what is wrong.
+        if self.column.quantity != TIME and isinstance(self._source, TableSource):
+            return False
+        return any(len(rows) >= _MOST_FAULTS for rows, _ in self._faults.values())
 
-    def faults(self) -> list[str]:
+    def faults(self) -> list[Fault]:
+        quantity = self.column.quantity
         return [
-            f"In {list_rows(rows)}, {self.column.quantity.key} {example!r:.60} {fault}."
-            for fault, (example, rows) in self._faults.items()
-        ]
+            Fault(f"In ROWS, {quantity.key} CELL {text}.", np.array(rows, np.intp), quantity, cells)
+            for text, (rows, cells) in self._faults.items()
+        ] + (self.stamps.faults if self.stamps else [])
 
     def _converted(self, cells: Any, rows: Indices) -> Floats:
         quantity = self.column.quantity
@@ -96,8 +100,10 @@ class Values:
             f"is outside {quantity.valid[0]:g} to {quantity.valid[1]:g} {quantity.unit}. Correct "
             "it, state the `units`, or list it under `missing` if it marks a gap"
         )
+        if quantity.key == DEMAND.key and quantity.whole:
+            fault += ". For a signal from -1 to 1, set `base` and `amplitude`"
         self._note(fault, outside & ~missing, cells, rows)
-        numbers[missing] = np.nan
+        numbers[missing | outside] = np.nan
         return numbers.reshape(len(factors), -1).T
 
     def _factors(self) -> Floats:
@@ -112,7 +118,8 @@ class Values:
         return np.array([by_unit[unit] for unit in units])
 
     def _note(self, fault: str, where: Flags, cells: Any, rows: Indices) -> None:
-        places = np.flatnonzero(where)[:_MOST_FAULTS]
-        if len(places):
-            _, noted = self._faults.setdefault(fault, (str(cells[places[0]].as_py()), []))
-            noted += rows[places % len(rows)].tolist()
+        if len(places := np.flatnonzero(where)):
+            noted, examples = self._faults.setdefault(fault, (array("I"), {}))
+            noted.frombytes(rows[places % len(rows)].astype(np.uintc).tobytes())
+            for place in places[: _MOST_FAULTS - len(examples)]:
+                examples[int(rows[place % len(rows)])] = str(cells[place].as_py())

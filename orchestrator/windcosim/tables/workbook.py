@@ -37,12 +37,12 @@ class WorkbookTable:
                 f"The sheets {', '.join(map(repr, fitting[:12]))} each hold such a table. "
                 "Choose one with `sheet: NAME`."
             )
-        self._title = max(sightings, key=lambda title: sightings[title].fit)
-        self.header = read_header(sightings[self._title], wanted)
+        self.sheet = max(sightings, key=lambda title: sightings[title].fit)
+        self.header = read_header(sightings[self.sheet], wanted)
 
     def batches(self) -> Iterator[Batch]:
         with self._opened() as workbook:
-            yield from gather(_rows(workbook[self._title], self.header.width), self.header)
+            yield from gather(_rows(workbook[self.sheet], self.header.width), self.header)
 
     @contextmanager
     def _opened(self) -> Iterator[Any]:
