@@ -39,7 +39,8 @@ def test_every_c_file_compiles_for(target, tmp_path, monkeypatch):
     for source in own + generated:
         command = [sys.executable, "-m", "ziglang", "cc", "-target", target, "-c", *native.FLAGS]
         command.remove("-shared")
-        command += [f"-I{native.fmi_headers()}", source, "-o", tmp_path / "out.o"]
+        command += ["-DWITH_BATCH_STEP", f"-I{native.fmi_headers()}"]
+        command += [source, "-o", tmp_path / "out.o"]
         done = subprocess.run(command, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
 

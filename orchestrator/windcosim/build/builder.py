@@ -82,7 +82,7 @@ def _rumoca_file() -> Path:
 @cache
 def _own_code() -> str:
     package = Path(__file__).parent
-    files = (path for pattern in ("*.py", "*/*.py", "*/*.c") for path in package.glob(pattern))
+    files = (path for pattern in ("*.py", "*.[ch]") for path in package.rglob(pattern))
     return digest(*(path.read_bytes() for path in sorted(files)))
 
 

@@ -55,7 +55,9 @@ def c_compiler() -> list[str]:
         return chosen
     installed = [[found] for name in ("cc", "gcc", "clang") if (found := shutil.which(name))]
     spec = find_spec("ziglang")
-    zig = [[str(Path(spec.origin).with_name("zig")), "cc"]] if spec and spec.origin else []
+    # Unlike the others, zig would build for this very processor.
+    zig_cc = ["cc", "-mcpu=baseline"]
+    zig = [[str(Path(spec.origin).with_name("zig")), *zig_cc]] if spec and spec.origin else []
     if commands := zig + installed if windows else installed + zig:
         return commands[0]
     raise CompilerError(
@@ -72,10 +74,25 @@ def toolchain_key() -> str:
 def compile_shared(
     sources: Sequence[Path], out: Path, *, include: Sequence[Path] = (), flags: Sequence[str] = ()
 ) -> None:
-    """Compiles C sources into the shared library `out`."""
+    """Compiles C sources into the shared library `out`, several of them at once."""
     # Absolute paths cannot be mistaken for options.
     command = [*c_compiler(), *FLAGS, *flags, *(f"-I{folder.absolute()}" for folder in include)]
-    command += [*(str(source.absolute()) for source in sources), "-o", str(out.absolute()), "-lm"]
+    if len(sources) == 1:
+        _compile([*command, str(sources[0].absolute()), "-lm"], sources[0], out)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+    from tempfile import TemporaryDirectory
+
+    with TemporaryDirectory(dir=out.absolute().parent) as folder, ThreadPoolExecutor() as pool:
+        objects = [Path(folder, f"{number}.o") for number in range(len(sources))]
+        unlinked = [word for word in command if word != "-shared"]
+        commands = [[*unlinked, "-c", str(source.absolute())] for source in sources]
+        list(pool.map(_compile, commands, sources, objects))
+        _compile([*command, *map(str, objects), "-lm"], sources[0], out)
+
+
+def _compile(command: list[str], source: Path, out: Path) -> None:
+    command = [*command, "-o", str(out.absolute())]
     try:
         done = subprocess.run(command, capture_output=True, text=True, errors="replace")
     except OSError as error:
@@ -84,7 +101,7 @@ def compile_shared(
         output = (done.stderr or done.stdout).strip()
         _log.debug("%s\n%s", shlex.join(command), output)
         raise CompilerError(
-            f"The C compiler '{command[0]}' failed on {sources[0].name}: {_first_error(output)} "
+            f"The C compiler '{command[0]}' failed on {source.name}: {_first_error(output)} "
             "(--debug shows all that it printed)."
         )
 

@@ -1,27 +1,58 @@
-"""The body of a C function that evaluates a graph, each node once and only where needed."""
+"""The body of a C function that evaluates a graph, each node once and only where needed.
+
+It is written in the operations of runtime/scalar.h, which vector.h has too. So the same text
+serves one instance, or several in lanes. A branch runs if any lane takes it.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from windcosim.build.portable.graph import LIBM, Kind, Node, walk
+from windcosim.build.portable.graph import LIBM, ZERO, Kind, Node, walk
 
-_TYPES = {Kind.REAL: "double", Kind.INTEGER: "Integer", Kind.BOOLEAN: "Integer"}
+_TYPES = {Kind.REAL: "Real", Kind.INTEGER: "Integer", Kind.BOOLEAN: "Mask"}
+_CONVERSIONS = {
+    (Kind.INTEGER, Kind.REAL): "to_real({})",
+    (Kind.BOOLEAN, Kind.REAL): "to_real(to_count({}))",
+    (Kind.REAL, Kind.INTEGER): "to_integer({})",
+    (Kind.BOOLEAN, Kind.INTEGER): "to_count({})",
+    (Kind.REAL, Kind.BOOLEAN): "(Mask)({} != 0)",
+    (Kind.INTEGER, Kind.BOOLEAN): "(Mask)({} != 0)",
+}
+_RELATIONS = ("<", "<=", "==")
 _FORMATS = {
-    **{op: f"{{}} {op} {{}}" for op in ("+", "-", "*", "<", "<=", "==")},
-    **{op: f"{op}({{}}, {{}})" if op in ("pow", "atan2") else f"{op}({{}})" for op in LIBM},
-    "/": "(double){} / {}",
+    **{op: f"{{}} {op} {{}}" for op in ("+", "-", "*", "/")},
+    **{op: f"(Mask)({{}} {op} {{}})" for op in _RELATIONS},
+    **{op: f"call({op}, {{}})" for op in LIBM},
+    **{op: f"call2({op}, {{}}, {{}})" for op in ("pow", "atan2")},
+    "sin": "sine({})",
+    "cos": "cosine({})",
+    "sqrt": "root({})",
     "neg": "-{}",
-    "abs": "fabs({})",
-    "min": "{0} < {1} ? {0} : {1}",
-    "max": "{0} > {1} ? {0} : {1}",
-    "and": "{} && {}",
-    "or": "{} || {}",
-    "not": "!{}",
+    "abs": "magnitude({})",
+    "min": "lesser({}, {})",
+    "max": "greater({}, {})",
+    "and": "{} & {}",
+    "or": "{} | {}",
+    "not": "opposite({})",
     "real": "{}",
-    "floor": "floor({})",
+    "floor": "round_down({})",
     "integer": "to_integer({})",
 }
+_INTEGER_FORMATS = _FORMATS | {
+    "abs": "pick((Mask)({0} < 0), -{0}, {0})",
+    "min": "pick((Mask)({0} < {1}), {0}, {1})",
+    "max": "pick((Mask)({0} > {1}), {0}, {1})",
+}
+
+
+def converted(text: str, kind: Kind, wanted: Kind) -> str:
+    return text if kind is wanted else _CONVERSIONS[kind, wanted].format(text)
+
+
+def is_table(node: Node) -> bool:
+    """Whether it is an array that every instance shares."""
+    return node.op == "array" and all(element.is_constant for element in node.args)
 
 
 def c_number(value: float) -> str:
@@ -55,7 +86,7 @@ class _Block:
 
 
 def c_body(results: Sequence[tuple[str, Node]], given: Mapping[Node, str]) -> list[str]:
-    """Lines that store each node in its C target. `given` spells the nodes that are at hand."""
+    """Lines that store each node in its Real target. `given` spells the nodes that are at hand."""
     return list(_Writer(given).function(results))
 
 
@@ -66,12 +97,12 @@ class _Writer:
         self._count = 0
 
     def function(self, results: Sequence[tuple[str, Node]]) -> Iterator[str]:
-        yield from self._block(self._place([node for _, node in results]))
+        yield from self._block(self._place([node for _, node in results]), "mask(1)")
         for target, node in results:
             if node.op == "array":
                 yield f"memcpy(&{target}, {self._name(node)}, sizeof {self._name(node)});"
             else:
-                yield f"{target} = {self._name(node)};"
+                yield f"{target} = {self._name(node, Kind.REAL)};"
 
     def _place(self, roots: list[Node]) -> _Block:
         """Puts each node in the innermost block that encloses all its uses."""
@@ -96,27 +127,32 @@ class _Writer:
             return [test, *[home] * len(node.value), *[self._inner[node][1]] * len(node.value)]
         return [home] * len(node.args)
 
-    def _name(self, node: Node) -> str:
-        return c_number(node.value) if node.is_constant else self._names[node]
+    def _name(self, node: Node, kind: Kind | None = None) -> str:
+        """Its value, as one of that kind."""
+        kind = kind or node.kind
+        if node.is_constant:
+            number = bool(node.value) if kind is Kind.BOOLEAN else node.value
+            return f"{_TYPES[kind].lower()}({c_number(number)})"
+        return converted(self._names[node], node.kind, kind)
 
     def _declare(self, node: Node) -> str:
         self._count += 1
         self._names[node] = f"t{self._count}"
-        return f"{'double' if node.op == 'array' else _TYPES[node.kind]} t{self._count}"
+        return f"{'Real' if node.op == 'array' else _TYPES[node.kind]} t{self._count}"
 
-    def _block(self, block: _Block, *last: tuple[str, Node]) -> Iterator[str]:
+    def _block(self, block: _Block, active: str) -> Iterator[str]:
+        """`active` is the mask of the lanes that need its values."""
         for node in reversed(block.nodes):
-            yield from ("    " + line if block.parent else line for line in self._statement(node))
-        for target, node in last:
-            yield f"    {target} = {self._name(node)};"
+            lines = self._statement(node, active)
+            yield from ("    " + line if block.parent else line for line in lines)
 
-    def _statement(self, node: Node) -> Iterator[str]:
+    def _statement(self, node: Node, active: str) -> Iterator[str]:
         if node.op == "if":
-            yield from self._if(node)
+            yield from self._if(node, active)
         elif node.op == "loop":
-            yield from self._loop(node)
+            yield from self._loop(node, active)
         elif node.op == "array":
-            elements = ", ".join(map(self._name, node.args))
+            elements = ", ".join(self._name(arg, Kind.REAL) for arg in node.args)
             yield f"const {self._declare(node)}[] = {{{elements}}};"
         else:
             yield f"const {self._declare(node)} = {self._expression(node)};"
@@ -124,44 +160,60 @@ class _Writer:
     def _expression(self, node: Node) -> str:
         if node.op == "result":
             return f"{self._names[node.args[0]]}_{node.value}"
-        args = [self._name(arg) for arg in node.args]
-        if node.op != "element":
-            return _FORMATS[node.op].format(*args)
-        shape, subscripts = node.args[0].value, args[1:]
-        axes = list(enumerate(zip(subscripts, shape, strict=True)))
-        inside = " && ".join(f"within({subscript}, {size})" for _, (subscript, size) in axes)
-        offset = " + ".join(f"({s} - 1) * {math.prod(shape[i + 1 :])}" for i, (s, _) in axes)
-        return f"{inside} ? {args[0]}[{offset}] : {'NAN' if node.kind is Kind.REAL else 0}"
+        if node.op == "element":
+            return converted(self._element(*node.args), Kind.REAL, node.kind)
+        kind = Kind.REAL if node.op == "integer" else node.kind
+        if node.op in _RELATIONS:
+            kind = Kind.REAL if any(arg.kind is Kind.REAL for arg in node.args) else Kind.INTEGER
+        formats = _INTEGER_FORMATS if kind is Kind.INTEGER else _FORMATS
+        return formats[node.op].format(*(self._name(arg, kind) for arg in node.args))
 
-    def _if(self, node: Node) -> Iterator[str]:
-        then, otherwise = self._inner[node]
-        condition, declaration = self._name(node.args[0]), self._declare(node)
-        if not then.nodes and not otherwise.nodes:
-            a, b = map(self._name, node.args[1:])
-            yield f"const {declaration} = {condition} ? {a} : {b};"
-            return
-        yield f"{declaration};"
-        yield f"if ({condition}) {{"
-        yield from self._block(then, (self._names[node], node.args[1]))
-        yield "} else {"
-        yield from self._block(otherwise, (self._names[node], node.args[2]))
-        yield "}"
+    def _element(self, array: Node, *subscripts: Node) -> str:
+        shape, names = array.value, [self._name(s, Kind.INTEGER) for s in subscripts]
+        inside = " & ".join(f"within({s}, {size})" for s, size in zip(names, shape, strict=True))
+        offset = " + ".join(f"({s} - 1) * {math.prod(shape[i:])}" for i, s in enumerate(names, 1))
+        read = "table_element" if is_table(array) else "array_element"
+        return f"{read}({self._name(array)}, {inside}, {offset})"
 
-    def _loop(self, node: Node) -> Iterator[str]:
+    def _if(self, node: Node, active: str) -> Iterator[str]:
+        condition, declaration = self._name(node.args[0], Kind.BOOLEAN), self._declare(node)
+        name = self._names[node]
+        sides = zip(
+            self._inner[node], node.args[1:], (condition, f"opposite({condition})"), strict=True
+        )
+        values = []
+        for side, (block, value, taken) in enumerate(sides):
+            if not block.nodes:
+                values.append(self._name(value, node.kind))
+                continue
+            values.append(f"{name}_{side}")
+            yield f"{_TYPES[node.kind]} {name}_{side} = {self._name(ZERO, node.kind)};"
+            yield f"const Mask in_{name}_{side} = {active} & {taken};"
+            yield f"if (any(in_{name}_{side})) {{"
+            yield from self._block(block, f"in_{name}_{side}")
+            yield f"    {name}_{side} = {self._name(value, node.kind)};"
+            yield "}"
+        yield f"const {declaration} = pick({condition}, {', '.join(values)});"
+
+    def _loop(self, node: Node, active: str) -> Iterator[str]:
         test, body = self._inner[node]
         self._declare(node)
         loop, count = self._names[node], len(node.value)
-        names = [f"{loop}_{i}" for i in range(count)]
-        self._names.update(zip(node.value, names, strict=True))
-        types = [_TYPES[carried.kind] for carried in node.value]
-        for c_type, name, first in zip(types, names, node.args[1 : 1 + count], strict=True):
-            yield f"{c_type} {name} = {self._name(first)};"
+        running = f"in_{loop}"
+        kinds = {f"{loop}_{i}": carried.kind for i, carried in enumerate(node.value)}
+        self._names.update(zip(node.value, kinds, strict=True))
+        for (name, kind), first in zip(kinds.items(), node.args[1 : 1 + count], strict=True):
+            yield f"{_TYPES[kind]} {name} = {self._name(first, kind)};"
+        yield f"Mask {running} = {active};"
         yield f"for (long {loop} = 0;; {loop}++) {{"
-        yield from self._block(test)
-        yield f"    if (!{self._name(node.args[0])}) break;"
-        lost = "".join(f"{n} = NAN; " for n, t in zip(names, types, strict=True) if t == "double")
+        yield from self._block(test, running)
+        yield f"    {running} &= {self._name(node.args[0], Kind.BOOLEAN)};"
+        yield f"    if (!any({running})) break;"
+        reals = (name for name, kind in kinds.items() if kind is Kind.REAL)
+        lost = "".join(f"{name} = pick({running}, real(NAN), {name}); " for name in reals)
         yield f"    if ({loop} == LONGEST_LOOP) {{ {lost}break; }}"
-        following = zip(types, names, node.args[1 + count :], strict=True)
-        yield from self._block(body, *((f"const {t} next_{n}", value) for t, n, value in following))
-        yield from (f"    {name} = next_{name};" for name in names)
+        yield from self._block(body, running)
+        for (name, kind), value in zip(kinds.items(), node.args[1 + count :], strict=True):
+            yield f"    const {_TYPES[kind]} next_{name} = {self._name(value, kind)};"
+        yield from (f"    {name} = pick({running}, next_{name}, {name});" for name in kinds)
         yield "}"

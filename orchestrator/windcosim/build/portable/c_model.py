@@ -1,13 +1,14 @@
-"""model.h: the part of an FMU's C source that depends on the model. fmu.c is the rest.
+"""model.h: the part of an FMU's C source that depends on the model. runtime/ is the rest.
 
-An instance is one array of doubles: time, states, inputs, and then what a step reads most.
+An instance is one array of doubles: time, states, inputs, what else a step reads and writes, and
+then the rest. The batch step takes all but the rest into its lanes.
 No name from the model becomes an identifier or a comment, and messages are escaped.
 """
 
 from collections.abc import Iterable, Sequence
 from textwrap import fill
 
-from windcosim.build.portable.c_function import c_body, c_number
+from windcosim.build.portable.c_function import c_body, c_number, converted, is_table
 from windcosim.build.portable.calculus import rate
 from windcosim.build.portable.causalize import Ode
 from windcosim.build.portable.graph import ONE, TIME, Kind, Node, constant, rebuild, walk
@@ -42,27 +43,36 @@ class _Header:
 
     def text(self) -> str:
         ode = self._ode
+        moving_slots = self._size
         max_step = self._prepare(self._max_step())
         derivatives = self._function(
-            "derivatives(const double *restrict v, double time, const double *restrict x,\n"
-            "                        double *restrict dx)",
+            "derivatives(const Real *restrict v, Real time, const Real *restrict x,\n"
+            "                        Real *restrict dx)",
             [(f"dx[{i}]", ode.values[rate(state)]) for i, state in enumerate(ode.states)],
             {TIME: "time"} | {state: f"x[{i}]" for i, state in enumerate(ode.states)},
         )
-        references, evaluations = self._evaluations()
-        checks = [
-            self._function(f"{name}(const double *v, int *failed)", [("*failed", failure)])
-            for name, failure in (("check", ode.failure), ("check_start", ode.initial_failure))
+        stages = self._stages()
+        outputs = self._evaluation(stages, "OUTPUTS")
+        check = self._function("check(const Real *v, Real *failed)", [("*failed", ode.failure)])
+        step_slots = self._size
+        others = [
+            self._evaluation(stages, "LOCALS"),
+            self._function(
+                "check_start(const Real *v, Real *failed)", [("*failed", ode.initial_failure)]
+            ),
         ]
+        references = [self._reference(port, stages) for port in self._ports]
         initial = [(f"v[{self._slot(name)}]", value) for name, value in ode.initial.items()]
         prepared = [(f"v[{self._slot(node)}]", node) for node in self._prepared]
-        setup = [
-            self._function("initialize(double *v)", initial, hoist=False),
-            self._function("prepare(double *v)", prepared, hoist=False),
+        others += [
+            self._function("initialize(Real *v)", initial, hoist=False),
+            self._function("prepare(Real *v)", prepared, hoist=False),
         ]
         starts = [f"[{self._slot(p.value)}] = {c_number(p.start)}" for p in self._ports if p.start]
         sizes = {
             "STATES": len(ode.states),
+            "MOVING_SLOTS": moving_slots,
+            "STEP_SLOTS": step_slots,
             "SLOTS": self._size,
             "VARIABLES": len(references),
             "MAX_STEP_SLOT": max_step,
@@ -77,10 +87,12 @@ class _Header:
                 _array(f"double {name}[]", (c_number(element.value) for element in table.args))
                 for table, name in self._tables.items()
             ),
-            *setup,
             derivatives,
-            *evaluations,
-            *checks,
+            outputs,
+            check,
+            "#if LANES == 1",
+            *others,
+            "#endif",
         ]
         return "\n\n".join(parts) + "\n"
 
@@ -104,31 +116,28 @@ class _Header:
             self._prepared[node] = None
         return self._slot(node)
 
-    def _evaluations(self) -> tuple[list[str], list[str]]:
-        """Each port's entry in the table of variables, and the functions that fill their slots.
-
-        Outputs have a function of their own, so that reading them computes nothing else.
-        """
+    def _stages(self) -> dict[Node, str]:
+        """Outputs have a function of their own, so that reading them computes nothing else."""
         stages: dict[Node, str] = {}
         for port in sorted(self._ports, key=lambda port: port.causality != "output"):
             if port.value.op != "symbol" and not self._is_fixed(port.value):
                 stages.setdefault(port.value, "OUTPUTS" if port.causality == "output" else "LOCALS")
-        functions = [
-            self._function(
-                f"{stage.lower()}(double *v)",
-                [(f"v[{self._slot(node)}]", node) for node in stages if stages[node] == stage],
-            )
-            for stage in ("OUTPUTS", "LOCALS")
-        ]
-        references = []
-        for port in self._ports:
-            slot = self._slot(port.value) if port.value in stages else self._prepare(port.value)
-            access = "STATE" if port.is_state else "CALCULATED"
-            access = access if port.start is None else port.causality.upper()
-            references.append(
-                f"{{{slot}, {port.kind.name}, {stages.get(port.value, 0)}, {access}}}"
-            )
-        return references, functions
+            elif port.causality == "output":
+                self._prepare(port.value)
+        return stages
+
+    def _evaluation(self, stages: dict[Node, str], stage: str) -> str:
+        return self._function(
+            f"{stage.lower()}(Real *v)",
+            [(f"v[{self._slot(node)}]", node) for node in stages if stages[node] == stage],
+        )
+
+    def _reference(self, port: Port, stages: dict[Node, str]) -> str:
+        """Its entry in the table of variables."""
+        slot = self._slot(port.value) if port.value in stages else self._prepare(port.value)
+        access = "STATE" if port.is_state else "CALCULATED"
+        access = access if port.start is None else port.causality.upper()
+        return f"{{{slot}, {port.kind.name}, {stages.get(port.value, 0)}, {access}}}"
 
     def _function(
         self,
@@ -144,7 +153,7 @@ class _Header:
             results = [(target, self._without_divisions(node)) for target, node in results]
         given = {}
         for node in walk((node for _, node in results), lambda node: not at_hand(node)):
-            if node.op == "array" and all(element.is_constant for element in node.args):
+            if is_table(node):
                 given[node] = self._tables.setdefault(node, f"table{len(self._tables)}")
             elif node.op == "symbol" and not isinstance(node.value, str):
                 continue  # it belongs to a loop
@@ -180,7 +189,7 @@ class _Header:
 def _stored(node: Node, slot: int) -> str:
     if node.op == "array":
         return f"(v + {slot})"
-    return f"v[{slot}]" if node.kind is Kind.REAL else f"(Integer)v[{slot}]"
+    return converted(f"v[{slot}]", Kind.REAL, node.kind)
 
 
 def _array(declaration: str, elements: Iterable[str]) -> str:

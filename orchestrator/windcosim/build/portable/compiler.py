@@ -18,9 +18,10 @@ from windcosim.core.errors import InputError
 from windcosim.host.cache import digest
 from windcosim.host.native import LIBRARY_SUFFIX, compile_shared, fmi_headers
 
-_RUNTIME = Path(__file__).with_name("fmu.c")
+_RUNTIME = Path(__file__).with_name("runtime")
+_COMPILED = ("fmu.c", "narrow.c", "wide.c")
 # Reading in pairs the derivatives that were just stored singly stalls the processor.
-_FLAGS = ("-fno-tree-vectorize",)
+_FLAGS = ("-fno-tree-vectorize", "-fwrapv", "-fvisibility=hidden", "-DWITH_BATCH_STEP")
 _PLATFORM = {"win32": "win", "darwin": "darwin"}.get(sys.platform, "linux")
 # Translations share the table of nodes, and redirect standard error while rumoca runs.
 _translating = threading.Lock()
@@ -35,9 +36,8 @@ def compile_model(model: str, workspace: Workspace, out: Path) -> None:
     for name, content in files.items():
         (work / name).write_bytes(content)
     binary = work / f"{out.stem}{LIBRARY_SUFFIX}"
-    compile_shared(
-        [work / "sources" / _RUNTIME.name], binary, include=[fmi_headers()], flags=_FLAGS
-    )
+    sources = [work / "sources" / name for name in _COMPILED]
+    compile_shared(sources, binary, include=[fmi_headers()], flags=_FLAGS)
     files[f"binaries/{_PLATFORM}{64 if sys.maxsize > 2**32 else 32}/{binary.name}"] = (
         binary.read_bytes()
     )
@@ -67,5 +67,5 @@ def _translate(model: str, frontend: Frontend, identifier: str) -> dict[str, byt
     return {
         "modelDescription.xml": description,
         "sources/model.h": f'{header}\n#define GUID "{guid}"\n'.encode(),
-        f"sources/{_RUNTIME.name}": _RUNTIME.read_bytes(),
+        **{f"sources/{path.name}": path.read_bytes() for path in sorted(_RUNTIME.glob("*.[ch]"))},
     }

@@ -98,6 +98,9 @@ static const char *bind_functions(const Group *group, void *library, Functions *
             if (!fmi->set_state || !fmi->free_state) fmi->get_state = NULL;
         }
         fmi->boolean_status = optional(&search, "GetBooleanStatus");
+        /* It takes instances of one library, and a whole number of ticks for each sample. */
+        if (group->library_count == 1 && group->samples == 1)
+            fmi->batch_step = find_symbol(library, "windcosimBatchStep1");
     }
     return search.missing;
 }

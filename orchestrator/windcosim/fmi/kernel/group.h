@@ -28,6 +28,24 @@ typedef struct {
     int64_t element, length; /* within an array; the length of a scalar is 0 */
 } Port;
 
+/* The arguments of the portable compiler's batch step, which its runtime/batch.h explains. */
+typedef struct {
+    int64_t reference;
+    const double *values;
+    int64_t stride;
+    double factor, offset, limit;
+} Signal;
+
+typedef struct {
+    void *const *instances;
+    const int64_t *columns;
+    int64_t size;
+    const Signal *inputs, *outputs;
+    int64_t input_count, output_count, samples, ticks, first_tick;
+    double tick;
+    int64_t most_lanes;
+} Batch;
+
 /* Functions whose arguments differ between FMI 2 and 3 are cast where they are called. */
 typedef void (*Function)(void);
 typedef int (*Transition)(void *);
@@ -38,6 +56,7 @@ typedef struct {
     void (*free_instance)(void *);
     Function get[VALUE_TYPES], set[VALUE_TYPES];
     Function do_step, boolean_status;
+    int64_t (*batch_step)(const Batch *);
     int (*get_state)(void *, void **), (*set_state)(void *, void *), (*free_state)(void *, void **);
     int (*set_time)(void *, double);
     Vector set_states, get_states, get_nominals, get_derivatives, get_indicators;
@@ -101,6 +120,9 @@ struct Group {
     /* The present sample's inflow, (inflow_rows, width). */
     const double *inflow;
     int64_t inflow_rows;
+    /* The batch step: its inputs and then outputs, and how many instances' samples it has made. */
+    Signal *signals;
+    int64_t most_lanes, batched;
 };
 
 #endif

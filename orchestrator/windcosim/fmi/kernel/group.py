@@ -20,6 +20,9 @@ _first_byte: Any = ctypes.c_char.from_buffer
 
 
 class KernelGroup(Group):
+    most_lanes = 8
+    """Of the batch step, where an FMU has one. Tests and benchmarks lower it; 1 turns it off."""
+
     def __init__(self, assignment: Assignment, commands: Floats, messages: Messages) -> None:
         super().__init__(assignment, commands, messages)
         self._kernel = load_kernel()
@@ -53,6 +56,11 @@ class KernelGroup(Group):
             )
         if done < len(samples):
             raise self._fault(done)
+
+    @property
+    def batched(self) -> int:
+        """How many steps of single instances the batch step has taken."""
+        return int(self._group.batched)
 
     def close(self) -> None:
         self._held.close()
@@ -111,6 +119,7 @@ class KernelGroup(Group):
             literal_messages=spec.runs_python,
             categories=_texts(spec.log_categories or ()),
             category_count=len(spec.log_categories or ()),
+            most_lanes=self.most_lanes,
             busy_member=self.busy_member.ctypes.data,
         )
 

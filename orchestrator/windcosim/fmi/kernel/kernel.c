@@ -1,4 +1,5 @@
-/* Sets inputs, steps and reads every instance of a group, through the standard FMI functions.
+/* Sets inputs, steps and reads every instance of a group, through the standard FMI functions
+   or the batch step of our own FMUs.
    Samples are arrays of (height, width): a row per signal, wind first, and a column per turbine. */
 #include "binding.c"
 #include "calls.c"
@@ -138,6 +139,40 @@ static inline bool step(const Group *group, Instance *instance, double *sample, 
     return read_outputs(group, instance, sample, column, group->finite_rows);
 }
 
+static void describe_signals(Group *group, double *samples, const double *inflow) {
+    const int64_t width = group->width, stride = group->height * width;
+    Signal *signal = group->signals;
+    for (const Port *port = group->inputs; port < group->inputs + group->input_count; port++) {
+        *signal = (Signal){port->reference, samples, stride, port->factor, 0, 0};
+        if (port->row != WIND) {
+            bool changes = port->row < group->inflow_rows;
+            signal->values = (changes ? inflow : group->commands) + port->row * width;
+            signal->stride = changes ? group->inflow_rows * width : 0;
+        }
+        signal++;
+    }
+    for (const Port *port = group->outputs; port < group->outputs + group->output_count; port++)
+        *signal++ = (Signal){port->reference, samples + port->row * width, stride, port->factor,
+                             port->offset, port->row < group->finite_rows ? port->limit : NAN};
+}
+
+/* Returns the first member that the batch step has left to the standard calls. */
+static int64_t step_in_lanes(Group *group, int64_t first, int64_t last, int64_t count) {
+    if (!group->functions->batch_step || last - first < 2) return first;
+    void *components[BLOCK];
+    for (int64_t member = first; member < last; member++)
+        components[member - first] = group->instances[member].component;
+    const Batch batch = {components, group->columns + first, last - first,
+                         group->signals, group->signals + group->input_count,
+                         group->input_count, group->output_count, count, group->ticks,
+                         tick_at(group, group->sample) - group->zero_tick, group->tick,
+                         group->most_lanes};
+    *group->busy_member = first;
+    int64_t done = group->functions->batch_step(&batch);
+    group->batched += done * count;
+    return first + done;
+}
+
 static void blame(Group *group, int64_t member) {
     const Instance *instance = &group->instances[member];
     group->fault_member = member;
@@ -155,7 +190,9 @@ static bool allocate(Group *group) {
     group->instances = calloc(group->size, sizeof(Instance));
     group->functions = calloc(group->library_count, sizeof(Functions));
     group->input_references = calloc(values + 16, sizeof(uint32_t));
-    if (!group->memory || !group->instances || !group->functions || !group->input_references)
+    group->signals = calloc(values + 1, sizeof(Signal));
+    if (!group->memory || !group->instances || !group->functions || !group->input_references ||
+        !group->signals)
         return false;
     group->output_references = group->input_references + group->input_count;
     group->values = group->memory;
@@ -209,11 +246,13 @@ int64_t group_advance(Group *group, double *samples, int64_t count, const double
     while (wind_inputs < group->input_count && group->inputs[wind_inputs].row < inflow_rows)
         wind_inputs++;
     group->inflow_rows = inflow_rows;
+    if (group->functions->batch_step) describe_signals(group, samples, inflow);
     calling_group = group;
-    for (int64_t first = 0; first < group->size; first += BLOCK) {
-        int64_t last = first + BLOCK < group->size ? first + BLOCK : group->size;
+    for (int64_t block = 0; block < group->size; block += BLOCK) {
+        int64_t last = block + BLOCK < group->size ? block + BLOCK : group->size;
+        int64_t first = step_in_lanes(group, block, last, count);
         int64_t tick = tick_at(group, group->sample);
-        for (int64_t k = 0; k < count; k++) {
+        for (int64_t k = 0; k < count && first < last; k++) {
             double *sample = samples + k * group->height * group->width;
             if (inflow) group->inflow = inflow + k * inflow_rows * group->width;
             int64_t last_tick = tick_at(group, group->sample + k + 1);
@@ -251,4 +290,5 @@ void group_close(Group *group) {
     free(group->functions);
     free(group->memory);
     free(group->input_references);
+    free(group->signals);
 }

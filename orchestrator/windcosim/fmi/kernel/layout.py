@@ -49,6 +49,8 @@ class CGroup(ctypes.Structure):
         *_fields(c_void_p, "instances functions memory values work array"),
         *_fields(c_void_p, "input_references output_references inflow"),
         ("inflow_rows", c_int64),
+        ("signals", c_void_p),
+        *_fields(c_int64, "most_lanes batched"),
     )
 
 

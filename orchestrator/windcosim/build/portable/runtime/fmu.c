@@ -5,43 +5,9 @@
 #include <string.h>
 
 #include "fmi2Functions.h"
+#include "scalar.h"
 
-typedef long long Integer;
-enum Type { REAL, INTEGER, BOOLEAN };
-enum Access { CALCULATED, PARAMETER, INPUT, STATE };
-/* What must be computed again before it is read. */
-enum Stale { OUTPUTS = 1, LOCALS = 2, START = 4 };
-typedef struct {
-    unsigned slot;
-    unsigned char type, needs, access;
-} Variable;
-
-/* A loop that does not end gives NaN. */
-#define LONGEST_LOOP 10000000L
-
-static inline int within(Integer subscript, Integer size) {
-    return (unsigned long long)(subscript - 1) < (unsigned long long)size;
-}
-
-/* Table look-ups wait for this, so the usual case avoids the call to floor. */
-static inline Integer to_integer(double x) {
-    if (x >= 0 && x < 9e18) return (Integer)x;
-    return x < 0 && x > -9e18 ? (Integer)floor(x) : 0;
-}
-
-#include "model.h"
-
-typedef struct {
-    int stale, started;
-    double v[SLOTS]; /* time, then the states */
-} Values;
-
-typedef struct {
-    Values now;
-    fmi2CallbackLogger logger;
-    fmi2ComponentEnvironment environment;
-    char name[];
-} Instance;
+#include "instance.h"
 
 static fmi2Status fail(Instance *m, const char *message) {
     if (m->logger) m->logger(m->environment, m->name, fmi2Error, "logStatusError", "%s", message);
@@ -58,18 +24,10 @@ static void refresh(Values *now, int needs) {
     now->stale &= ~(needs | START);
 }
 
-static void changed(Values *now) { now->stale = OUTPUTS | LOCALS | (now->started ? 0 : START); }
-
 static fmi2Status verify(Instance *m) {
-    int failed;
+    double failed;
     check(m->now.v, &failed);
-    return failed ? fail(m, messages[failed]) : fmi2OK;
-}
-
-static int states_are_finite(const double *x) {
-    int finite = 1;
-    for (int i = 0; i < STATES; i++) finite &= fabs(x[i]) < HUGE_VAL;
-    return finite;
+    return failed ? fail(m, messages[(int)failed]) : fmi2OK;
 }
 
 /* Life cycle */
@@ -118,13 +76,13 @@ fmi2Status fmi2SetupExperiment(fmi2Component c, fmi2Boolean has_tolerance, fmi2R
 
 fmi2Status fmi2ExitInitializationMode(fmi2Component c) {
     Instance *m = c;
-    int failed;
+    double failed;
     refresh(&m->now, 0);
     m->now.started = 1;
     check_start(m->now.v, &failed);
-    if (failed) return fail(m, messages[failed]);
+    if (failed) return fail(m, messages[(int)failed]);
     if (!(m->now.v[MAX_STEP_SLOT] > 0)) return fail(m, "maxStep must be positive.");
-    if (!states_are_finite(m->now.v + 1)) return fail(m, "An initial state is not finite.");
+    if (!states_are_finite(m->now.v)) return fail(m, "An initial state is not finite.");
     return verify(m);
 }
 
@@ -237,32 +195,15 @@ fmi2Status fmi2CompletedIntegratorStep(fmi2Component c, fmi2Boolean no_rollback,
 
 /* Co-simulation */
 
-static void runge_kutta(double *v, double time, double h) {
-    double *x = v + 1, trial[STATES + 1], sum[STATES + 1], slope[STATES + 1];
-    derivatives(v, time, x, sum);
-    for (int i = 0; i < STATES; i++) trial[i] = x[i] + h / 2 * sum[i];
-    derivatives(v, time + h / 2, trial, slope);
-    for (int i = 0; i < STATES; i++) trial[i] = x[i] + h / 2 * slope[i], sum[i] += 2 * slope[i];
-    derivatives(v, time + h / 2, trial, slope);
-    for (int i = 0; i < STATES; i++) trial[i] = x[i] + h * slope[i], sum[i] += 2 * slope[i];
-    derivatives(v, time + h, trial, slope);
-    for (int i = 0; i < STATES; i++) x[i] += h / 6 * (sum[i] + slope[i]);
-}
-
 fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real step, fmi2Boolean no_rollback) {
     Values *now = &((Instance *)c)->now;
-    double *x = now->v + 1, exact = step / now->v[MAX_STEP_SLOT];
+    const Integer count = substeps(now->v, step);
     if (!now->started) return fail(c, "The instance is not initialised.");
-    if (!(exact > 0 && exact < 1e12)) return fail(c, "The step is not positive, or far too long.");
-    const Integer count = 1 + (Integer)(exact * (1 - 1e-9));
-    const double h = step / count;
-    for (Integer i = 0; i < count; i++) runge_kutta(now->v, time + i * h, h);
-    /* A state that decays to zero would stay among the denormal numbers, which are slow. */
-    for (int i = 0; i < STATES; i++)
-        if (fabs(x[i]) < 1e-150) x[i] = 0;
-    now->v[0] = time + step;
+    if (!count) return fail(c, "The step is not positive, or far too long.");
+    advance(now->v, time, step, count);
     changed(now);
-    if (!states_are_finite(x)) return fail(c, "A state is no longer finite. Is maxStep too long?");
+    if (!states_are_finite(now->v))
+        return fail(c, "A state is no longer finite. Is maxStep too long?");
     return verify(c);
 }
 
@@ -301,3 +242,8 @@ ABSENT(fmi2SetRealInputDerivatives, fmi2Component c, const fmi2ValueReference r[
        const fmi2Integer order[], const fmi2Real values[])
 ABSENT(fmi2GetRealOutputDerivatives, fmi2Component c, const fmi2ValueReference r[], size_t n,
        const fmi2Integer order[], fmi2Real values[])
+
+/* This file alone makes a whole FMU. The batch step needs narrow.c and wide.c beside it. */
+#ifdef WITH_BATCH_STEP
+#include "batch.c"
+#endif
