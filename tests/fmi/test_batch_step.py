@@ -37,7 +37,7 @@ output Real power(unit="kW"), thrust_coefficient = 0.5;
 output Real rotor_speed = if time > loseAt then sqrt(-1 - time) else 1;
 output Real libm = exp(-x) + log(u) + u^1.5 + u^(-1) + atan2(x, u) + tanh(x) + sqrt(x - 9);
 output Real sine = sin(wind_speed), cosine = cos(wind_speed);
-output Real rounded = floor(-wind_speed) + mod(-wind_speed, 0.7) + abs(-n) + max(n, 9) + sign(x - 9);
+output Real rounded = floor(-wind_speed) + mod(-wind_speed, 0.7) + abs(-n) + max(n, 9)*sign(x - 9);
 output Real looked = picked(table, n - 7), own = picked(gains, n - 7) + picked({x, u, time}, n - 7);
 output Real large = integer(u*3e14) - 7*integer(-u*1e13);
 output Integer passes = if n > 8 then collatz(n - 8 + seed - 1) else -1;
