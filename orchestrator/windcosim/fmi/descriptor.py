@@ -1,4 +1,4 @@
-"""The descriptor: what it takes to use an FMU, ours or anyone's, as a turbine or a battery."""
+"""The descriptor: what it takes to use an FMU, ours or anyone's, as a part of the farm."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
@@ -17,7 +17,10 @@ _RATINGS = ("rotor_diameter", "hub_height", "rated_power")
 _ROLES = {
     "turbine": tuple(roles.TURBINE),
     "storage": (*roles.STORAGE_COMMANDS, *roles.STORAGE_OUTPUTS),
+    "controller": (),  # a scenario maps its signals, as they depend on the number of turbines
 }
+SI_UNITS = roles.UNITS | {"time": "s", "demand": "W", "grid_frequency": "Hz"}
+"""Of the roles, with those that only a controller has."""
 
 
 class Signal(Section):
@@ -44,8 +47,8 @@ def _as_parameter(value: Any) -> Any:
 
 
 _Signal = Annotated[Signal, BeforeValidator(_as_signal, json_schema_input_type=Signal | str)]
-_Parameter = Annotated[ParameterValue | tuple[ParameterValue, ...], BeforeValidator(_as_parameter)]
-_Sources = Annotated[
+Parameter = Annotated[ParameterValue | tuple[ParameterValue, ...], BeforeValidator(_as_parameter)]
+Sources = Annotated[
     tuple[FilePath, ...], BeforeValidator(as_list, json_schema_input_type=list[str] | str)
 ]
 
@@ -54,7 +57,9 @@ class Descriptor(Section):
     """An FMU or a Modelica model, with its ratings and the variables that play each role."""
 
     name: str = Field("", description="For messages. Default: that of the file or the model.")
-    kind: Literal["turbine", "storage"] = Field("turbine", description="What the FMU models.")
+    kind: Literal["turbine", "storage", "controller"] = Field(
+        "turbine", description="What the FMU models."
+    )
     fmu: FilePath | None = Field(None, description="An FMU of FMI 2.0 or 3.0.")
     model: str | None = Field(None, description="A Modelica class to compile, in place of `fmu`.")
     averaged_model: str | None = Field(
@@ -62,11 +67,11 @@ class Descriptor(Section):
         description="A faster Modelica class without blades, which takes the place of `model` "
         "when `wind.rotor_sampling` is false.",
     )
-    sources: _Sources = Field((), description="The Modelica files or packages that hold `model`.")
+    sources: Sources = Field((), description="The Modelica files or packages that hold `model`.")
     rotor_diameter: Length = Field(0.0, ge=0, description="Required for a turbine.")
     hub_height: Length = Field(0.0, ge=0, description="Required for a turbine.")
     rated_power: Power = Field(0.0, ge=0, description="Electrical. Required for a turbine.")
-    parameters: dict[str, _Parameter] = Field(
+    parameters: dict[str, Parameter] = Field(
         default_factory=dict,
         description="Set before initialisation: a value, or a list with one for each turbine of "
         "this type. Bare numbers are in the parameter's own unit.",
@@ -157,6 +162,6 @@ def _signal_fault(role: str, signal: Signal) -> str | None:
 
 def role_factor(role: str, unit: str) -> float:
     """The factor from `unit` to the SI unit of `role`."""
-    if roles.UNITS[role] == "rad/s" and unit.replace(" ", "") in ("1/min", "min-1"):
+    if SI_UNITS[role] == "rad/s" and unit.replace(" ", "") in ("1/min", "min-1"):
         unit = "rpm"  # as Modelica and data sheets write it
-    return conversion(unit, roles.UNITS[role])
+    return conversion(unit, SI_UNITS[role])

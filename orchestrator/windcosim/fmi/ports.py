@@ -8,13 +8,14 @@ from windcosim.core import roles
 from windcosim.core.errors import InputError, suggest
 from windcosim.core.units import parse_unit
 from windcosim.fmi.description import Description, Unit, Variable
-from windcosim.fmi.descriptor import Descriptor, Signal, role_factor
+from windcosim.fmi.descriptor import SI_UNITS, Descriptor, Signal, role_factor
 from windcosim.fmi.instance_spec import VALUE_TYPES, Port
 from windcosim.fmi.messages import warn_once
 
 INPUT_ROLES = {
     "turbine": ("wind_speed", *roles.INFLOW, *roles.COMMANDS, *roles.SWITCHES),
     "storage": (*roles.STORAGE_COMMANDS,),
+    "controller": (),
 }
 OUTPUT_ROLES = {"turbine": (*roles.OUTPUTS, *roles.ESTIMATES), "storage": (*roles.STORAGE_OUTPUTS,)}
 # One role of each tuple is needed.
@@ -31,6 +32,8 @@ _ELEMENT = re.compile(r"(.+)\[(\s*\d+\s*(?:,\s*\d+\s*)*)\]")
 
 def map_roles(description: Description, descriptor: Descriptor) -> dict[str, Port]:
     """A port for every role that the FMU has. Raises one InputError that lists every fault."""
+    if descriptor.kind == "controller":
+        return {}  # controller_ports.py has several ports for a role
     inputs = INPUT_ROLES[descriptor.kind]
     ports, faults, given = {}, [], set()
     for role in (*inputs, *OUTPUT_ROLES[descriptor.kind]):
@@ -46,7 +49,7 @@ def map_roles(description: Description, descriptor: Descriptor) -> dict[str, Por
             ports[role] = role_port(description, role, signal, is_input=role in inputs)
         except InputError as error:
             faults.append(f"{role}: {error}")
-    faults += _shared_inputs({role: ports[role] for role in inputs if role in ports})
+    faults += shared_inputs({role: ports[role] for role in inputs if role in ports})
     faults += [
         _lacking(description, choices, choices[0] in inputs)
         for choices in lacking_roles(descriptor.kind, given)
@@ -72,7 +75,9 @@ def lacking_roles(kind: str, given: Iterable[str]) -> list[tuple[str, ...]]:
     return [choices for choices in _NEEDED[kind] if not set(choices) & set(given)]
 
 
-def role_port(description: Description, role: str, signal: Signal, *, is_input: bool) -> Port:
+def role_port(
+    description: Description, role: str, signal: Signal, *, is_input: bool, warn: bool = True
+) -> Port:
     variable = find_number(description, signal.name)
     if is_input and not is_settable(variable):
         names = [v.name for v in description.variables.values() if is_settable(v)]
@@ -84,7 +89,8 @@ def role_port(description: Description, role: str, signal: Signal, *, is_input: 
         factor = _declared_factor(description, role, variable)
     else:
         factor = role_factor(role, signal.unit)
-        _check_agreement(description, role, variable, signal.unit)
+        if warn:
+            _check_agreement(description, role, variable, signal.unit)
     discrete = variable.variability != "continuous" or not variable.type.startswith("Float")
     return variable.port()._replace(factor=factor, discrete=discrete)
 
@@ -204,13 +210,13 @@ def _declared_factor(description: Description, role: str, variable: Variable) ->
 
 def _fits(role: str, unit: Unit) -> bool:
     """FMI lets a definition leave out the radian, so it counts only against roles without one."""
-    wanted = parse_unit(roles.UNITS[role])[1]
+    wanted = parse_unit(SI_UNITS[role])[1]
     same = tuple(unit.exponents[:3]) == wanted[:3] and unit.exponents[3] in (0, wanted[3])
     return same and not any(unit.exponents[4:]) and not unit.offset and unit.factor > 0
 
 
 def _wrong_dimension(role: str, unit: str) -> str:
-    return f"The unit '{unit}' has the wrong dimension: it must convert to {roles.UNITS[role]}."
+    return f"The unit '{unit}' has the wrong dimension: it must convert to {SI_UNITS[role]}."
 
 
 def _check_agreement(description: Description, role: str, variable: Variable, unit: str) -> None:
@@ -226,7 +232,7 @@ def _check_agreement(description: Description, role: str, variable: Variable, un
         )
 
 
-def _shared_inputs(inputs: Mapping[str, Port]) -> list[str]:
+def shared_inputs(inputs: Mapping[str, Port]) -> list[str]:
     first: dict[tuple[str, int, int], str] = {}
     return [
         f"{other} and {role} both set '{port.name}'."

@@ -30,6 +30,7 @@ from windcosim.documents.section import (
 from windcosim.documents.yaml_text import plain
 from windcosim.fmi.descriptor import Descriptor
 from windcosim.host.plugins import CONTROLLERS, is_installed, plugin_names
+from windcosim.scenario.fmu_controller import FmuChoice, is_fmu_type
 from windcosim.scenario.turbines import load_descriptor, located_turbine
 
 DESIGN_TURBINE = "design_turbine"
@@ -45,7 +46,9 @@ class ControllerChoice(Section):
     model_config = ConfigDict(extra="allow")
 
     type: str = Field(
-        "greedy", description="A controller's name, `my.py:Class`, or `package.module:Class`."
+        "greedy",
+        description="A controller's name, `my.py:Class`, `package.module:Class`, or the path of "
+        "an FMU or of a Modelica file.",
     )
 
     @property
@@ -58,12 +61,20 @@ class ControllerChoice(Section):
         source = (self.model_extra or {}).get(DESIGN_TURBINE)
         return load_descriptor(source) if isinstance(source, str | dict) else None
 
+    @property
+    def fmu(self) -> FmuChoice | None:
+        """The options as those of an FMU, if `type` names one or its Modelica file."""
+        return FmuChoice(type=Path(self.type), **self.options) if is_fmu_type(self.type) else None
+
     @model_validator(mode="before")
     @classmethod
     def _plain_options(cls, values: Any, info: ValidationInfo) -> Any:
         if not isinstance(values, dict):
             return values
         options = plain(values)
+        if any(fold(key) == "type" and is_fmu_type(str(value)) for key, value in options.items()):
+            choice = FmuChoice.model_validate(values, context=info.context)
+            return choice.model_dump(mode="json", exclude_unset=True)
         for key in [key for key in options if fold(key) == DESIGN_TURBINE]:
             source, folder = options.pop(key), context_folder(info)
             if isinstance(source, str):
@@ -80,7 +91,11 @@ class ControllerChoice(Section):
     @field_validator("type")
     @classmethod
     def _exists(cls, name: str, info: ValidationInfo) -> str:
+        if is_fmu_type(name):
+            return name  # its options' check has made it absolute
         file, _, attribute = name.strip().rpartition(":")
+        if is_fmu_type(file):
+            raise InputError("Give the file alone. A Modelica class is named under `model`.")
         if file.lower().endswith(".py") and attribute.isidentifier():
             path = resolve_path(file, context_folder(info))
             read_start(path, 0, largest=DOCUMENT_BYTES)
