@@ -25,13 +25,15 @@ from windcosim.results.files import make_folder, replacing
 def build(name: str | None, compiler: str, out: Path) -> None:
     """Compile Modelica to NAME.fmu.
 
-    NAME is a shipped model, such as nrel5mw, or a descriptor's path. Without it, every shipped
-    model is built.
+    NAME is a shipped model, such as nrel5mw, a descriptor's path, or a controller's .mo file.
+    Without it, every shipped model is built.
     """
     from windcosim.scenario import load_descriptor
+    from windcosim.scenario.fmu_controller import modelica_descriptor
 
     for source in [name] if name else sorted(FMUS.glob("*.yaml")):
-        descriptor = load_descriptor(source)
+        is_modelica = str(source).lower().endswith(".mo")
+        descriptor = modelica_descriptor(Path(source)) if is_modelica else load_descriptor(source)
         if descriptor.model is None:
             raise InputError(f"{source} names a finished FMU and no `model`: nothing to compile.")
         built = build_fmu(

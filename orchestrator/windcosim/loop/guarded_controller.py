@@ -12,7 +12,9 @@ from windcosim.control import LOGGED, Commands, Controller, Scada
 from windcosim.core.arrays import Floats
 from windcosim.core.errors import InputError, RunError
 from windcosim.farm import Farm
+from windcosim.fmi import FmuError
 from windcosim.loop.commands import check_needs
+from windcosim.loop.fmu_controller import FmuController
 from windcosim.loop.loading import make_controller
 from windcosim.loop.user_code import USER_ERRORS, describe
 from windcosim.scenario import Scenario, dump_yaml
@@ -41,6 +43,8 @@ class GuardedController:
         if controller is not None:
             return cls.of_object(controller)
         name = scenario.controller.type
+        if choice := scenario.controller.fmu:
+            return cls(FmuController(choice, scenario), name, {})
         controller, defaults = make_controller(name, scenario.controller.options)
         return cls(controller, name, defaults)
 
@@ -70,6 +74,8 @@ class GuardedController:
         try:
             return self._controller.step(scada)
         except USER_ERRORS as error:
+            if isinstance(error, FmuError) and isinstance(self._controller, FmuController):
+                raise  # it names the controller and the time already
             raise self._failure(f"at t = {scada.time:.10g} s", error) from error
         finally:
             self.seconds += perf_counter() - began

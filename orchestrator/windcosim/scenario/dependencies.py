@@ -23,6 +23,8 @@ def named_files(scenario: Scenario) -> list[Path]:
         found += _paths(load_descriptor(design))
     if script := controller_file(scenario.controller.type):
         found.append(script)
+    if fmu := scenario.controller.fmu:
+        found += fmu.files
     if scenario.layout.file and scenario.layout.is_plant_file:
         found += read_plant(
             scenario.layout.file, scenario.layout.alternative, scenario.layout.crs

@@ -8,7 +8,8 @@ from windcosim.core.errors import InputError
 from windcosim.documents import limits
 from windcosim.documents.plain_values import plain_values
 from windcosim.documents.problems import LinedDict
-from windcosim.documents.section import fold
+from windcosim.documents.section import fold, resolve_path
+from windcosim.scenario.fmu_controller import is_fmu_type
 from windcosim.scenario.turbines import DEFAULT_TURBINE, load_descriptor
 
 SHORT_FORMS = {"controller": "type", "wake": "model", "sensors": "preset"}
@@ -51,6 +52,8 @@ def _with(holder: Any, path: list[str], value: Any, section: str, folder: Path) 
         return items
     if section == "turbine.parameters":
         step, rest = ".".join(path), []  # an FMU's own names hold dots
+    if (section, fold(step)) == ("controller", "type") and is_fmu_type(str(value)):
+        value = _as_held(str(value), _spelled_out(holder, section, folder), folder)
     mapping = _without_obsolete(_spelled_out(holder, section, folder), section, fold(step), value)
     key = step if step in mapping else next((k for k in mapping if fold(k) == fold(step)), step)
     inner = f"{section}.{fold(step)}".removeprefix(".")
@@ -58,6 +61,12 @@ def _with(holder: Any, path: list[str], value: Any, section: str, folder: Path) 
     if not rest:
         mapping.lines.pop(key, None)
     return mapping
+
+
+def _as_held(file: str, controller: dict[str, Any], folder: Path) -> str:
+    """The controller's own file under another spelling is no change, and keeps its signals."""
+    held = next((str(controller[key]) for key in controller if fold(key) == "type"), file)
+    return held if resolve_path(held, folder) == resolve_path(file, folder) else file
 
 
 def _spelled_out(holder: Any, section: str, folder: Path) -> dict[str, Any]:

@@ -25,6 +25,7 @@ def modelica_descriptors(scenario: Scenario) -> list[Descriptor]:
     """The descriptors of the FMUs that a run compiles."""
     used = [*{id(each): each for each in scenario.descriptors}.values()]
     used += filter(None, [scenario.controller.design_turbine])
+    used += [fmu.descriptor] if (fmu := scenario.controller.fmu) else []
     used += [load_descriptor("battery")] if scenario.storage else []
     return [descriptor for descriptor in used if descriptor.model]
 
