@@ -167,7 +167,7 @@ def test_a_file_is_followed_exactly_unless_turbulence_is_asked_for(tmp_path):
         ({"speed": [8, 9, 10]}, "3 speeds at a time, but the farm has 2"),
         ({"speed": [[0, 8], [10]]}, "Every row"),
         ({"speed": [[10, 8], [10, 9]]}, "Times must rise"),
-        ({"speed": 8, "direction": [270, 280]}, "one direction"),
+        ({"speed": 8, "direction": [[0, 270], [9, 280, 290]]}, "Every row"),
         ({"speed": 8, "turbulence_intensity": 10}, "turbulence_intensity"),
         ({"speed": 8, "gusts": [{"time": 1, "amplitude": 2, "turbines": [2]}]}, "turbine 2"),
         ({"speed": 8, "coherence": {"alnog": 4}}, "Did you mean 'along'"),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.flow import in_line, make_flow, run_flow, scattered
+from support.flow import in_line, make_flow, run_flow, run_inflow, scattered
 
 MODELS = ["jensen", "gaussian", "row"]
 RESTLESS = {
@@ -123,7 +123,7 @@ def test_added_turbulence_has_crespos_strength_in_eddies_that_average_out_of_a_r
 
     crespo = 0.73 * 0.25**0.8325 * 0.07**0.0325 * 7**-0.32
     assert added(rotor_average=False) == pytest.approx([0, crespo], rel=0.1)
-    assert 0 < added(rotor_sampling=False)[1] < crespo / 3
+    assert 0 < added(rotor_sampling=False)[1] < crespo / 2
 
 
 def test_meandering_swings_the_wake_by_the_large_lateral_eddies():
@@ -132,9 +132,11 @@ def test_meandering_swings_the_wake_by_the_large_lateral_eddies():
     wake = {"model": "gaussian", "meandering": True, "turbulence_intensity": 0.1}
     deficit = 10 - run_flow(make_flow(layout, {"speed": 10}, wake=wake, step=1), 20_000)[:, 1:]
     centre = deficit @ across / deficit.sum(axis=1)
-    # Kaimal's lateral variance in waves longer than two diameters, carried for 1,500 m.
-    share = 1 - (1 + 6 * 2.7 * 42 / 252) ** (-2 / 3)
-    assert centre.std() == pytest.approx(0.8 * 0.1 * np.sqrt(share) * 1500, rel=0.08)
+    # The disc's mean lateral wind in waves longer than two diameters, carried for 1,500 m.
+    wind = {"speed": 10, "turbulence_intensity": 0.1, "coherence": False}
+    lateral = run_inflow(make_flow(in_line(8), wind, wake="none", step=1), 20_000)["lateral_wind"]
+    large = np.fft.rfft(lateral, axis=0) * (np.fft.rfftfreq(len(lateral)) < 10 / 252)[:, None]
+    assert centre.std() == pytest.approx(np.fft.irfft(large, axis=0).std() / 10 * 1500, rel=0.08)
     assert abs(centre.mean()) < 15
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import yaml
 from scipy import signal
 from support.flow import DIAMETER, HEIGHT, free_wind, in_line, make_flow, run_inflow, scattered
+from support.flow_references import steady_power
 
 import windcosim
 from windcosim import Scenario, SteadyFlow
@@ -117,15 +118,8 @@ def horns_rev(data, wake, dynamic=False, spacing=1.0):
     if dynamic:
         powers = [_mean_power(x, y, wake, *each) for each in enumerate(directions, start=1)]
     else:
-        winds = np.arange(0, 8.01, 0.05)
-        curves = windcosim.load_turbine("nrel5mw").steady(winds)
         flow = SteadyFlow(x, y, DIAMETER, HEIGHT, wake, 0.07)
-
-        def thrust(wind):
-            return np.interp(wind, winds, curves["thrust_coefficient"])
-
-        speeds = [flow.solve(8, direction, thrust).wind_speed for direction in directions]
-        powers = np.interp(speeds, winds, curves["power"])
+        powers = [steady_power(flow, 8, direction) for direction in directions]
     along = (weights @ powers).reshape(10, 8)[:, 1:-1].mean(axis=1)
     return along / along[0]
 

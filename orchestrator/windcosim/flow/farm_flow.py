@@ -10,6 +10,7 @@ from windcosim.core.arrays import Floats
 from windcosim.flow.conditions import Conditions
 from windcosim.flow.dynamic import TravellingWakes
 from windcosim.flow.free_wind import TICK, FreeWind
+from windcosim.flow.links import ADDED, RATIO
 from windcosim.flow.mean_wind import MeanWind
 from windcosim.flow.preview import WindPreview
 from windcosim.flow.rotor_inflow import RotorInflow
@@ -30,13 +31,13 @@ class Flow:
     def __init__(self, conditions: Conditions, sample_rotors: bool = True) -> None:
         sites, zero = conditions.rotors, np.zeros(1)
         self._count, self._mean = len(sites), MeanWind(conditions)
-        intensity = float(self._mean.intensity(zero)[0])
-        if conditions.fields:
-            intensity = float(np.hypot(intensity, conditions.fields.turbulence_intensity))
+        ambient = float(self._mean.wake_intensity(zero)[0])
         self.steady = SteadyFlow(
-            sites.x, sites.y, sites.diameter, sites.height, conditions.wake, min(intensity, 1)
+            sites.x, sites.y, sites.diameter, sites.height, conditions.wake, ambient
         )
-        network, ambient = self.steady.network, self.steady.turbulence_intensity
+        if network := self.steady.network:
+            network.veer = self._mean.veer(zero)[0]
+            network.length_scale = conditions.wind.length_scale
         waked = bool(network and network.longest)
         self._realise = partial(FreeWind, conditions)
         self._free = self._realise(self._mean, Draw.TURBULENCE, conditions.step, waked)
@@ -50,7 +51,7 @@ class Flow:
         self._across, self._wakes = None, None
         self._block_size = min(self._free.block_size, _LONGEST_BLOCK)
         if sample_rotors and conditions.wind.samples_rotors:
-            across = RotorInflow(conditions, self._free, waked)
+            across = RotorInflow(conditions, self._mean, self._free, waked)
             self._across = across if across.roles else None
         self.inflow_roles = ("wind_direction", *(self._across.roles if self._across else ()))
         """Those of `roles.INFLOW` that this run gives. The others are zero throughout."""
@@ -59,7 +60,7 @@ class Flow:
         if network and waked:
             _warn_of_still_air(conditions.wake, ambient)
             self._wakes = TravellingWakes(
-                network, ambient, self._mean, self._free, conditions.seed, bool(self._across)
+                network, conditions, self._mean, self._free, bool(self._across)
             )
             # A block may be made at the end of a fill, and both must fit in the shortest delay.
             self._block_size = max(1, min(self._block_size, self._wakes.known_steps // 2))
@@ -148,20 +149,20 @@ class Flow:
             self._wind = block.speed()
         else:
             places = block.run / TICK - int(block.run[0] / TICK)
-            self._ratio = interpolate(wakes[:, 0], places)
-            self._added = interpolate(wakes[:, 1], places)
+            self._ratio = interpolate(wakes[:, RATIO], places)
+            self._added = interpolate(wakes[:, ADDED], places)
             self._wind = block.speed(self._ratio, self._added)
-        if self._mean.turns or self._mean.veers:
+        if self._mean.turns or self._mean.widest_veer:
             inflows[:, 0] = self._directions(block.times)
         if self._across:
-            self._across.write(block, None if wakes is None else wakes[:, 1:], inflows[:, 1:])
+            self._across.write(block, wakes, inflows[:, 1:])
 
     def _directions(self, times: Floats) -> Floats:
         return (self._mean.bearing(times)[:, None] + self._mean.veer(times)) % 360 % 360
 
 
 def _warn_of_still_air(wake: Wake, turbulence: float) -> None:
-    if wake.model == "gaussian" and not (
+    if wake.model in ("gaussian", "dwm") and not (
         turbulence or wake.options or wake.turbulence_intensity == 0
     ):
         logging.getLogger("windcosim.flow").warning(

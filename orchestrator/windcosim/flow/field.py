@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from windcosim.core.arrays import Floats, Indices
-from windcosim.flow.links import Links
+from windcosim.flow.links import RATIO, Links, leaving
 from windcosim.flow.sites import Rotors, along_heading, heading
 from windcosim.flow.steady import SteadyFlow
 from windcosim.flow.wakes import laws
@@ -32,7 +32,8 @@ class History:
 class WakeField:
     """A raster, `x` by `y`. Each pixel shows the wakes shed one travel time earlier.
 
-    As in a run, air moves at the free wind speed, along the mean of the directions since.
+    As in a run, wakes move at their model's speed, along the mean of the directions since.
+    A meandering wake is drawn as its time average.
     """
 
     def __init__(self, rotors: Rotors, settings: Mapping[str, Any], history: History) -> None:
@@ -75,16 +76,21 @@ class WakeField:
         links, rings = self._links(courses)
         cells = rings * len(self._rotors) + links.source
 
-        def shed(values: Floats) -> Floats:
-            return np.nan_to_num(values[shed_at]).take(cells)
-
+        network = self._flow.network
+        angles = np.zeros(1) if yaw is None else np.nan_to_num(yaw[shed_at])
+        sidewash = np.asarray(settled._sidewash)
+        along_wind, skew = leaving(network.model, thrust[shed_at], angles, sidewash)
         ratio = settled.speed_ratio[links.source]
         turbulence = settled.turbulence_intensity[links.source]
         # Without ambient turbulence, a model skips the added one, which the map does not show.
-        ambient = self._flow.turbulence_intensity if self._flow.network.model.reads_inflow else 0.0
-        source = WakeSource(laws.bounded_thrust(shed(thrust)), ratio, turbulence, ambient)
-        left = links.totals(source, None if yaw is None else shed(yaw))[0]
-        return 100 * (1 - left.reshape(len(self.y), len(self.x)))
+        ambient = self._flow.turbulence_intensity if network.model.reads_inflow else 0.0
+        scatter = network.scatter(ambient)
+        totals = links.totals(
+            WakeSource(along_wind.take(cells), ratio, turbulence, ambient),
+            skew.take(cells) if skew.any() else None,
+            scatter=None if scatter is None else scatter[:, links.source],
+        )
+        return 100 * (1 - totals[RATIO].reshape(len(self.y), len(self.x)))
 
     def _yaw(self) -> Floats | None:
         yaw = self._history.signals.get("yaw")
@@ -100,6 +106,8 @@ class WakeField:
         turbulence = self._flow.turbulence_intensity
         turbulence = float(np.hypot(turbulence, _WAKED_TURBULENCE)) if turbulence else 0.0
         widths = network.model.half_width(rings, diameters, turbulence)
+        if (scatter := network.scatter(self._flow.turbulence_intensity)) is not None:
+            widths = np.hypot(widths, 3 * scatter.max() * rings)
         if self._yaw() is not None:
             widths = widths + laws.deflection(laws.STEEPEST_SKEW, rings, diameters)
         return rings, widths
@@ -110,7 +118,9 @@ class WakeField:
         free = self._history.signals["wind_speed"][: row + 1, unwaked].mean(axis=1)
         legs = np.diff(self._history.time[: row + 1]) * (free[1:] + free[:-1]) / 2
         run = np.concatenate([[0], np.cumsum(legs)])
-        shed_at = np.interp(run[-1] - self._rings, run, np.arange(row + 1)).round().astype(np.intp)
+        assert self._flow.network
+        passed = self._rings / self._flow.network.travel_speed
+        shed_at = np.interp(run[-1] - passed, run, np.arange(row + 1)).round().astype(np.intp)
         # Before time 0 the wind stood as at time 0, so it has turned by nothing there.
         turned = self._bearings[shed_at] - self._bearings[0]
         return shed_at, self._bearings[0] + np.cumsum(turned) / np.arange(1, len(turned) + 1)

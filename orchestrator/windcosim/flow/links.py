@@ -1,7 +1,6 @@
 """A chosen set of wakes and the rotors that they meet, and what those wakes add up to."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,10 +9,24 @@ from windcosim.flow import partial_wakes
 from windcosim.flow.sites import Rotors, along_heading, heading, separation
 from windcosim.flow.wake_keys import Wake
 from windcosim.flow.wakes import laws
+from windcosim.flow.wakes.dwm import Dwm
 from windcosim.flow.wakes.model import WakeModel, WakePairs, WakeSource
+
+RATIO, ADDED, SIDEWASH, HARMONICS = 0, 1, 2, slice(3, None)
+"""The rows of `Links.totals`, each a share of the free wind: what is left of it, the added
+turbulence, the flow to the left, and the cosine and sine of each of `disc.WAKE_ORDERS`."""
 
 _FAR_ASIDE = 1e9
 _ABREAST = 1e-3  # metres downwind; rounding must not put a rotor behind its neighbour
+
+
+def leaving(
+    model: WakeModel, thrust: Floats, yaw: Floats, sidewash: Floats
+) -> tuple[Floats, Floats]:
+    """A rotor's thrust coefficient along the wind, and the angle to the left of its wake."""
+    thrust = laws.bounded_thrust(thrust)
+    skew = np.clip(model._skew(thrust, yaw) + sidewash, -laws.STEEPEST_SKEW, laws.STEEPEST_SKEW)
+    return thrust * np.maximum(np.cos(yaw), 0), skew
 
 
 class Links:
@@ -39,64 +52,72 @@ class Links:
         east, north = heading(direction)
         if columns is not None:
             east, north = east.take(columns, axis=-1), north.take(columns, axis=-1)
-        self._downwind, self._crosswind = along_heading(self._east, self._north, east, north)
+        self._downwind, crosswind = along_heading(self._east, self._north, east, north)
         upwind = self._downwind < _ABREAST
-        self._downwind[upwind], self._crosswind[upwind] = 0.0, _FAR_ASIDE
-        self._resting = None
+        self._downwind[upwind], crosswind[upwind] = 0.0, _FAR_ASIDE
+        self._left, self._resting = -crosswind, None
 
     def totals(
         self,
         source: WakeSource,
-        yaw: Floats | None = None,
-        meander: Floats | None = None,
+        skew: Floats | None = None,
+        *,
+        meander: tuple[Floats, Floats] | None = None,
+        scatter: Floats | None = None,
         harmonics: bool = False,
     ) -> Floats:
-        """Rows over the targets, as shares of the free wind.
+        """The rows from `RATIO` on, over the targets; `HARMONICS` only if asked for.
 
-        They are the wind that is left, the added turbulence and, if asked for, the cosine and
-        sine of each of `disc.WAKE_ORDERS`.
-
-        Here `source` holds the thrust along the rotor's axis, and `meander` is an angle.
+        `meander` holds each wake's present angles to the left and up. For a time average,
+        `scatter` holds their standard deviations.
         """
-        centre = None if meander is None else meander * self._downwind
-        if yaw is not None:
-            thrust = source.thrust_coefficient
-            skew = laws.initial_skew(thrust, yaw)
-            deflection = laws.deflection(skew, self._downwind, self._source_diameter)
-            centre = deflection if centre is None else centre + deflection
-            source = replace(source, thrust_coefficient=thrust * np.maximum(np.cos(yaw), 0))
-        left = -self._crosswind if centre is None else centre - self._crosswind
-        if centre is None:
-            pairs = self._resting = self._resting or self._pairs(left)
+        left, above = self._left, self._above
+        if skew is not None:
+            left = left + skew * laws.deflection(1.0, self._downwind, self._source_diameter)
+        if meander is not None:
+            left, above = left + meander[0] * self._downwind, above + meander[1] * self._downwind
+        if left is self._left:
+            pairs = self._resting = self._resting or self._pairs(left, above)
         else:
-            pairs = self._pairs(left)
-        deficit, added = self._model.effect(pairs, source)
+            pairs = self._pairs(left, above)
+        if scatter is not None and isinstance(self._model, Dwm):
+            swings = scatter[0] * self._downwind, scatter[1] * self._downwind
+            deficit, added = self._model.time_average(pairs, source, (left, above), swings)
+        else:
+            deficit, added = self._model.effect(pairs, source)
 
         cases = deficit.shape[:-1]
         size = math.prod(cases) * self._count
         if len(self._bins) < deficit.size:
             self._bins = (np.arange(0, size, self._count)[:, None] + self._target).ravel()
-        bins = self._bins[: deficit.size]
-        totals = np.zeros((2 + harmonics * partial_wakes.SIGNALS, size))
-        if self._rule == "linear":
-            total = np.bincount(bins, deficit.ravel(), size)
-        else:
-            total = np.sqrt(np.bincount(bins, deficit.ravel() ** 2, size))
-        totals[0] = np.maximum(1.0 - total, 0)
+        bins, linear = self._bins[: deficit.size], self._rule == "linear"
+        totals = np.zeros((HARMONICS.start + harmonics * partial_wakes.SIGNALS, size))
+        total = np.bincount(bins, deficit.ravel() if linear else deficit.ravel() ** 2, size)
+        total = total if linear else np.sqrt(total)
+        totals[RATIO] = np.maximum(1.0 - total, 0)
         if self._adds_turbulence and (isinstance(added, np.ndarray) or added):
             if np.shape(added) != deficit.shape:
                 added = np.broadcast_to(added, deficit.shape)
-            np.maximum.at(totals[1], bins, np.ravel(added))
+            np.maximum.at(totals[ADDED], bins, np.ravel(added))
+
+        # In a root sum of squares, each wake counts by its share of the total.
+        if skew is not None and isinstance(self._model, Dwm):
+            # The flow across a wake mixes away as its deficit does.
+            kept = deficit / np.maximum(laws.initial_deficit(source.thrust_coefficient), 1e-3)
+            kept *= skew if linear else skew * deficit
+            totals[SIDEWASH] = np.bincount(bins, kept.ravel(), size)
         if harmonics and (chosen := partial_wakes.lopsided(pairs, deficit)).size:
-            waves = partial_wakes.harmonics(self._model, pairs, source, left, self._above, chosen)
+            waves = partial_wakes.harmonics(self._model, pairs, source, (left, above), chosen)
+            if not linear:
+                waves *= deficit.take(chosen)
             targets = bins[chosen]
-            if self._rule == "rss":  # a root sum of squares moves by each term's share of it
-                waves *= deficit.take(chosen) / total[targets]
-            for row, wave in zip(totals[2:], waves, strict=True):
+            for row, wave in zip(totals[HARMONICS], waves, strict=True):
                 row[:] = np.bincount(targets, wave, size)
+        if not linear and (harmonics or skew is not None):
+            totals[SIDEWASH:] /= np.maximum(total, 1e-12)
         return np.moveaxis(totals.reshape(-1, *cases, self._count), 0, -2)
 
-    def _pairs(self, left: Floats) -> WakePairs:
-        offset = np.sqrt(left**2 + self._above**2)
+    def _pairs(self, left: Floats, above: Floats) -> WakePairs:
         sizes = self._source_diameter, self._target_diameter
+        offset = np.sqrt(left**2 + above**2)
         return WakePairs(self._downwind, offset, *sizes, self._smallest_distance)

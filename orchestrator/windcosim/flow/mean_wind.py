@@ -33,8 +33,8 @@ class MeanWind:
 
         self._direction_times, directions = _owned(conditions.direction)
         self._bearings, self._veers = _common_and_own(directions)
-        self.veers = bool(self._veers.any())
-        """Whether turbines have directions of their own."""
+        self.widest_veer = float(np.abs(self._veers).max())
+        """The most degrees that a turbine's own direction is ever from the farm's."""
         self.turns = bool(np.ptp(self._bearings) > 0 or wind.direction_std)
         # Waves of one height, with frequencies spread as the spectrum's variance is.
         places, phases = generator(conditions.seed, Draw.WANDER).random((2, _WANDER_WAVES))
@@ -92,6 +92,13 @@ class MeanWind:
     def intensity(self, times: Floats) -> Floats:
         return np.interp(times, self._intensity_times, self._intensities)
 
+    def wake_intensity(self, times: Floats) -> Floats:
+        """The ambient turbulence that wakes grow and meander in."""
+        if (own := self._conditions.wake.turbulence_intensity) is not None:
+            return np.full(len(times), own)
+        recorded = self._fields.turbulence_intensity if self._fields else 0.0
+        return np.minimum(np.hypot(self.intensity(times), recorded), 1)
+
     def bearing(self, times: Floats) -> Floats:
         """The farm's direction in degrees, continued past north so that it never jumps."""
         bearings = np.interp(times, self._direction_times, self._bearings)
@@ -103,7 +110,7 @@ class MeanWind:
 
     def veer(self, times: Floats) -> Floats:
         """Degrees from `bearing` to each turbine's own direction, (times, turbines or 1)."""
-        if not self.veers:
+        if not self.widest_veer:
             return np.zeros((len(times), 1))
         return interpolate(self._veers, np.interp(times, self._direction_times, self._veer_rows))
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,19 @@ from numpy.typing import NDArray
 
 from windcosim.core.arrays import Floats
 from windcosim.core.errors import InputError
+from windcosim.flow import meandering, spectra
 from windcosim.flow.links import Links
 from windcosim.flow.sites import Rotors, pairs_within, separation
 from windcosim.flow.wake_keys import Wake
 from windcosim.flow.wakes import laws
+from windcosim.flow.wakes.dwm import Dwm
 from windcosim.flow.wakes.model import WakeModel
 
 MOST_PAIRS = 50_000_000
 
 _CHUNK = 1 << 15
 _MOST_KEPT = 12
-_TURBULENCE_STEP = 1 / 32
+_STEP = 1 / 32
 _ANGLE_TOLERANCE = 1e-3  # degrees; covers the rounding of angles kept in single precision
 
 
@@ -29,15 +32,20 @@ class Allowance:
 
     turbulence: float
     """No source meets a higher intensity."""
-    yawed: bool = False
-    steepest_meander: float = 0.0
+    skew: float = 0.0
+    """No wake leaves its rotor at a steeper angle."""
+    meander: float = 0.0
+    """Nor is one carried aside at a steeper angle."""
 
-    def covering(self, turbulence: Floats) -> "Allowance":
-        """Raised if these intensities need it, in steps, so that it seldom changes."""
-        highest = float(turbulence.max())
-        if highest <= self.turbulence:
-            return self
-        return replace(self, turbulence=math.ceil(highest / _TURBULENCE_STEP) * _TURBULENCE_STEP)
+    def covering(self, **values: Floats) -> "Allowance":
+        """Raised where these values of its fields need it, in steps, so that it seldom changes."""
+        highest = {name: float(np.abs(each).max()) for name, each in values.items()}
+        raised = {
+            name: math.ceil(size / _STEP) * _STEP
+            for name, size in highest.items()
+            if size > getattr(self, name)
+        }
+        return replace(self, **raised) if raised else self
 
 
 class WakeNetwork:
@@ -45,6 +53,14 @@ class WakeNetwork:
 
     def __init__(self, model: WakeModel, wake: Wake, sources: Rotors, targets: Rotors) -> None:
         self.model, self.wake, self.sources, self._targets = model, wake, sources, targets
+        self.travel_speed = model.travel_speed if isinstance(model, Dwm) else 1.0
+        """Of wakes, over the free wind's."""
+        self.mobility = model.mobility / model.travel_speed if isinstance(model, Dwm) else 1.0
+        """A wake's angle over that of the eddies that carry it."""
+        self.veer = np.zeros(1)
+        """Degrees from the farm's direction to each source's own, in a steady state."""
+        self.length_scale: float | None = None
+        """Kaimal's, of the eddies that carry wakes; by default the standard's."""
         self.longest = 0.0
         """The largest distance in any pair."""
         ends = self._find_pairs(wake.reach_in_metres(float(sources.diameter.max())))
@@ -77,8 +93,26 @@ class WakeNetwork:
         key = direction, allowance
         if key not in self._steady_links:
             _make_room(self._steady_links)
-            self._steady_links[key] = self.links(direction, direction, allowance)
+            links = self.links(direction + self.veer.min(), direction + self.veer.max(), allowance)
+            if self.veer.any():
+                links.aim(direction + self.veer, links.source)
+            self._steady_links[key] = links
         return self._steady_links[key]
+
+    @cached_property
+    def swings(self) -> Floats:
+        """The deviation of each wake's angle at an intensity of 1: (left and up, sources)."""
+
+        def at_rotor(diameter: float, height: float) -> Floats:
+            length = self.length_scale or spectra.standard_length(height)
+            return meandering.deviations(diameter, length) * self.mobility
+
+        return np.broadcast_to(self.sources.per_kind(at_rotor), (2, len(self.sources)))
+
+    def scatter(self, ambient: float) -> Floats | None:
+        """`swings` in this turbulence, if a time average must add them to the model's own width."""
+        blurs = self.wake.meandering and ambient and isinstance(self.model, Dwm)
+        return ambient * self.swings if blurs else None
 
     def _find_pairs(self, reach: float) -> NDArray[np.int32]:
         found, total = [np.empty((2, 0), np.int32)], 0
@@ -102,10 +136,9 @@ class WakeNetwork:
         """Degrees by which the wind can miss each pair's line, with the wake still touching."""
         east, north = separation(self.sources, self._targets, ends)
         distance, diameter = np.sqrt(east**2 + north**2), self.sources.diameter.take(ends[0])
-        aside = self._targets.diameter.take(ends[1]) / 2 + allowance.steepest_meander * distance
+        aside = self._targets.diameter.take(ends[1]) / 2 + allowance.meander * distance
         aside += self.model.half_width(distance, diameter, allowance.turbulence)
-        if allowance.yawed:
-            aside += laws.deflection(laws.STEEPEST_SKEW, distance, diameter)
+        aside += laws.deflection(allowance.skew, distance, diameter)
         return np.degrees(np.arcsin(np.minimum(aside / distance, 1))).astype(np.float32)
 
 

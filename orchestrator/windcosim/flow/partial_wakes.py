@@ -30,19 +30,15 @@ def harmonics(
     model: WakeModel,
     pairs: WakePairs,
     source: WakeSource,
-    left: Floats,
-    above: Floats,
+    centre: tuple[Floats, Floats],
     chosen: Indices,
 ) -> Floats:
-    """(cosine and sine of each order, chosen wakes), for centres `left` of the hub and `above`."""
+    """(cosine and sine of each order, chosen wakes), with `centre` left of the hub and above."""
     count = pairs.offset.shape[-1]
     columns = chosen % count
 
     def pick(values: Floats) -> Floats:
         return values.take(chosen if values.size > count else columns, mode="clip")
-
-    def probed(values: Floats) -> Floats:
-        return np.broadcast_to(pick(values), (len(_ANGLES), len(chosen)))
 
     offset, diameter = pick(pairs.offset), pick(pairs.target_diameter)
     ring = _RING / 2 * diameter
@@ -54,14 +50,15 @@ def harmonics(
         pairs.smallest_distance,
     )
     shed = source.thrust_coefficient, source.speed_ratio, source.turbulence_intensity
-    thrust, ratio, turbulence = map(probed, shed)
-    deficits, _ = model.effect(
-        probes, WakeSource(thrust, ratio, turbulence, source.ambient_turbulence)
-    )
+    thrust, ratio, turbulence = map(pick, shed)
+    shedding = WakeSource(thrust, ratio, turbulence, source.ambient_turbulence)
+    deficits = model._probe(probes, shedding)
     heights = np.einsum("pn,pw->nw", _TRANSFORM, deficits)
-    towards = (pick(above) - 1j * pick(left)) / offset  # exp(i azimuth) of the wake's centre
+    left, above = map(pick, centre)
+    towards = above / offset - 1j * (left / offset)  # exp(i azimuth) of the wake's centre
     waves, turned = np.empty((SIGNALS, len(chosen))), towards
     for order, height in enumerate(heights):
-        waves[2 * order], waves[2 * order + 1] = height * turned.real, height * turned.imag
+        np.multiply(height, turned.real, out=waves[2 * order])
+        np.multiply(height, turned.imag, out=waves[2 * order + 1])
         turned = turned * towards
     return waves

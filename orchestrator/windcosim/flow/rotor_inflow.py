@@ -6,19 +6,19 @@ with one another and with the disc's mean. So each is a noise of its own.
 
 from collections.abc import Callable
 from functools import partial
-from itertools import count
 
 import numpy as np
 
 from windcosim.core.arrays import Floats
 from windcosim.core.roles import HARMONICS
-from windcosim.flow import disc, spectra
+from windcosim.flow import disc, links, spectra
 from windcosim.flow.conditions import Conditions
 from windcosim.flow.free_wind import FINE, TICK, FreeBlock, FreeWind
-from windcosim.flow.streams import Draw, Tape, interpolate
-from windcosim.flow.turbulence import turbulence
+from windcosim.flow.mean_wind import MeanWind
+from windcosim.flow.meandering import LEFT, carrying_eddies
+from windcosim.flow.streams import Draw, interpolate
+from windcosim.flow.turbulence import SHORT_BLOCKS, turbulence
 
-_CHUNK = 64
 _WAKED = slice(1, 1 + 2 * len(disc.WAKE_ORDERS))
 
 
@@ -29,7 +29,7 @@ class RotorInflow:
     wake just strengthens them. The large ones are the rest, and need only a sample each tick.
     """
 
-    def __init__(self, conditions: Conditions, free: FreeWind, waked: bool) -> None:
+    def __init__(self, conditions: Conditions, mean: MeanWind, free: FreeWind, waked: bool) -> None:
         self._wind, self._rotors = conditions.wind, conditions.rotors
         self._fields, self._tick = conditions.fields, TICK * free.spacing
         self._shear = np.zeros((len(disc.SIGNALS), len(self._rotors)), np.float32)
@@ -44,10 +44,11 @@ class RotorInflow:
         self._eddies = None
         if conditions.turbulent:
             self._wake_gain = self._rotors.per_kind(self._gain).astype(np.float32)
+            self._carrying = carrying_eddies(conditions, mean, self._tick, LEFT)
             self._eddies = [
                 self._noise(spectrum, spacing, sizes, (conditions.seed, draw))
                 for spectrum, spacing, sizes, draw in (
-                    (self._large, self._tick, (128, 128, 128), Draw.LARGE_EDDIES),
+                    (self._large, self._tick, SHORT_BLOCKS, Draw.LARGE_EDDIES),
                     (self._small, self._tick / FINE, (128,), Draw.SMALL_EDDIES),
                 )
             ]
@@ -55,26 +56,27 @@ class RotorInflow:
     def write(self, block: FreeBlock, wakes: Floats | None, out: Floats) -> None:
         """Fills `out`, (samples, roles, turbines), in m/s.
 
-        `wakes` is (ticks, added turbulence and then harmonics, turbines), for the block's ticks.
+        `wakes` holds the rows of `Links.totals` for each of the block's ticks.
         """
         ticks = block.ticks
         rows = np.repeat(self._shear[None], len(ticks), axis=0)
         if wakes is not None:
-            rows[:, _WAKED] += wakes[:, 1:]
+            rows[:, _WAKED] += wakes[:, links.HARMONICS]
         places = block.run / TICK - ticks[0]
         if self._eddies:
             large, small = self._eddies
             at_ticks = np.interp(ticks * TICK, block.run, block.intensity[:, 0])
             intensity = at_ticks.astype(np.float32)[:, None, None]
-            rows += intensity * large.rows(ticks[0], ticks[-1] + 1)
+            rows += intensity * large(ticks[0], ticks[-1] + 1)
+            rows[:, 0] += intensity[:, 0] * self._carrying.rows(ticks[0], ticks[-1] + 1)
             if wakes is not None:
-                added = wakes[:, :1].astype(np.float32) * (intensity > 0)
+                added = wakes[:, links.ADDED, None].astype(np.float32) * (intensity > 0)
                 intensity = np.sqrt(intensity**2 + self._wake_gain * added**2)
             places *= FINE
             first, stop = int(places[0]), min(int(places[-1]) + 2, FINE * (len(ticks) - 1) + 1)
             fine, start = np.arange(first, stop) / FINE, FINE * ticks[0]
             rows = interpolate(rows, fine)
-            rows += interpolate(intensity, fine) * small.rows(start + first, start + stop)
+            rows += interpolate(intensity, fine) * small(start + first, start + stop)
             places -= first
         shares = interpolate(rows[:, self._given], places)
         shares *= block.mean.astype(np.float32)[:, None]
@@ -88,30 +90,23 @@ class RotorInflow:
         spacing: float,
         sizes: tuple[int, ...],
         seed: tuple[int, int],
-    ) -> Tape:
-        """Rows of (signals, turbines)."""
+    ) -> Callable[[int, int], Floats]:
+        """Gives the rows from a start up to a stop, each of (signals, turbines)."""
 
-        def density(order: int, wavenumbers: Floats) -> Floats:
-            columns = self._rotors.per_kind(partial(spectrum, wavenumbers, order))
-            return columns / spectra.interpolation_loss(wavenumbers, spacing)[:, None]
+        def density(wavenumbers: Floats) -> Floats:
+            loss = spectra.interpolation_loss(wavenumbers, spacing)[:, None]
+            orders = [
+                self._rotors.per_kind(partial(spectrum, wavenumbers, order)) / loss
+                for order in (0, *HARMONICS)
+            ]
+            signals: Floats = np.stack(orders, axis=1).repeat(2, axis=1)[:, 1:]
+            return np.broadcast_to(signals, (len(wavenumbers), *shape)).reshape(len(signals), -1)
 
-        orders = (0, *np.repeat(HARMONICS, 2))
-        tapes = [
-            turbulence(
-                partial(density, order),
-                spacing,
-                len(self._rotors),
-                (*seed, number),
-                sizes=sizes,
-                precision=np.float32,
-            )
-            for number, order in enumerate(orders)
-        ]
-        chunks = (
-            np.stack([tape.rows(row, row + _CHUNK) for tape in tapes], axis=1)
-            for row in count(0, _CHUNK)
+        shape = self._shear.shape
+        noise = turbulence(
+            density, spacing, self._shear.size, seed, sizes=sizes, precision=np.float32
         )
-        return Tape(chunks.__next__)
+        return lambda start, stop: noise.rows(start, stop).reshape(-1, *shape)
 
     def _gain(self, diameter: float, height: float) -> Floats:
         """The variance in a wake's eddies over that in ambient ones of the same small size."""
@@ -119,11 +114,12 @@ class RotorInflow:
         return np.array([ratio ** (2 / 3)])
 
     def _whole(self, wavenumbers: Floats, order: int, diameter: float, height: float) -> Floats:
-        """The spectrum of a harmonic, or for order 0 that of the lateral wind."""
+        """The spectrum of a harmonic, or for order 0 the lateral wind's that carries no wake."""
         length = self._wind.kaimal_length(height)
         if order:
             return spectra.harmonic(wavenumbers, order, diameter, length)
-        return spectra.lateral(wavenumbers, diameter, length)
+        carrying = spectra.meandering(wavenumbers, diameter, length)[LEFT]
+        return spectra.lateral(wavenumbers, diameter, length) - carrying
 
     def _large(self, wavenumbers: Floats, order: int, diameter: float, height: float) -> Floats:
         length = spectra.WAKE_EDDY_LENGTH * diameter

@@ -27,7 +27,8 @@ class Routes:
         self, network: WakeNetwork, mean: MeanWind, tick_length: float, least_lag: int
     ) -> None:
         self._network, self._turns = network, mean.turns
-        self._tick_length, self._least_lag = tick_length, least_lag
+        self._tick_length, self._least_lag = tick_length * network.travel_speed, least_lag
+        self._widest_veer = mean.widest_veer
         distances = np.array([network.sources.smallest_distance, network.longest])
         self.shortest: int = self._lags(distances).item(0)
         self.longest: int = self._lags(distances).item(1)
@@ -41,16 +42,22 @@ class Routes:
         self._bearings = np.concatenate([self._bearings[-self.longest :], bearings])
 
     def batches(self, allowance: Allowance) -> Iterator[Indices]:
-        """Numbers those ticks from 0, some at a time, with `links` aimed for each batch."""
+        """Numbers those ticks from 0, some at a time. Call `aim` for each batch."""
         count = len(self._bearings) - self.longest
-        courses = self._courses(count) if self._turns else self._bearings[:1]
-        self._choose(courses.min(), courses.max(), allowance)
+        self._ahead = self._courses(count) if self._turns else self._bearings[:1]
+        veer = self._widest_veer
+        self._choose(self._ahead.min() - veer, self._ahead.max() + veer, allowance)
         size = max(1, _BATCH // max(1, len(self.lags)))
         for first in range(0, count, size):
-            ticks = np.arange(first, min(first + size, count))
-            if self._turns:
-                self.links.aim(courses[ticks], self.lags - self.shortest)
-            yield ticks
+            yield np.arange(first, min(first + size, count))
+
+    def aim(self, batch: Indices, veer: Floats | None) -> None:
+        """Points `links` along each wake's course, plus the degrees of its source's own `veer`."""
+        columns = self.lags - self.shortest
+        if veer is not None:
+            self.links.aim(veer + (self._ahead[batch][:, columns] if self._turns else self._ahead))
+        elif self._turns:
+            self.links.aim(self._ahead[batch], columns)
 
     def _courses(self, count: int) -> Floats:
         """The mean direction over each lag, (ticks, lags)."""

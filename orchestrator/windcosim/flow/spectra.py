@@ -13,16 +13,17 @@ from windcosim.flow.disc import BLADE_WEIGHT
 LATERAL_SHARE = 0.8
 """The standard deviation of the sideways wind over that of the along-wind component."""
 
-WAKE_EDDY_LENGTH = 0.1
+WAKE_EDDY_LENGTH = 0.25
 """Kaimal's length for the turbulence that a wake adds, in rotor diameters."""
 
+_UPWARD_SHARE = 0.5
 _QUADRATURE_POINTS = 96
 _RIPPLES = np.arange(0.125, 100, 0.25)  # wavenumbers across the disc, in radians per radius
 
 
-def scale_parameter(hub_height: float) -> float:
-    """The standard's Λ₁ in metres. Kaimal's lengths are 8.1 Λ₁ along and 2.7 Λ₁ across."""
-    return 0.7 * min(hub_height, 60.0)
+def standard_length(hub_height: float) -> float:
+    """Kaimal's length along the wind, 8.1 Λ₁. It is 2.7 Λ₁ sideways and 0.66 Λ₁ upwards."""
+    return 8.1 * (0.7 * min(hub_height, 60.0))
 
 
 def kaimal(wavenumber: Floats, length: float) -> Floats:
@@ -81,7 +82,9 @@ def interpolation_loss(wavenumber: Floats, spacing: float) -> Floats:
     return np.sinc(wavenumber * spacing) ** 4
 
 
-def meandering(wavenumber: Floats, diameter: float, hub_height: float) -> Floats:
-    """The density of the sideways wind in eddies over two diameters long, which carry a wake."""
-    lateral = LATERAL_SHARE**2 * kaimal(wavenumber, 2.7 * scale_parameter(hub_height))
-    return lateral / (1 + (2 * diameter * wavenumber) ** 8)
+def meandering(wavenumber: Floats, diameter: float, length: float) -> Floats:
+    """Two rows: the sideways and the upward wind over a disc, in eddies over two diameters long."""
+    upward = _UPWARD_SHARE**2 * kaimal(wavenumber, length * 0.66 / 8.1)
+    upward *= rotor_admittance(wavenumber, diameter, length)
+    densities = np.array([lateral(wavenumber, diameter, length), upward])
+    return densities / (1 + (2 * diameter * wavenumber) ** 8)

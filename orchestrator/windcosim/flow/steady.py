@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,15 +12,16 @@ from pydantic import ValidationError
 from windcosim.core.arrays import Floats
 from windcosim.core.errors import InputError
 from windcosim.documents.problems import refusal, validation_problems
+from windcosim.flow.links import ADDED, RATIO, SIDEWASH, leaving
 from windcosim.flow.network import Allowance, WakeNetwork
 from windcosim.flow.sites import Rotors
 from windcosim.flow.wake_keys import Wake
-from windcosim.flow.wakes.laws import bounded_thrust
 from windcosim.flow.wakes.model import WakeSource, load_wake_model
 
 ThrustCurve = Callable[[Floats], ArrayLike]
 
 _PROBE_DIAMETER = 0.01
+_SCATTERED = 4.0  # standard deviations of meandering that a time average reaches to
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,19 @@ class SteadyState:
     thrust_coefficient: Floats
     speed_ratio: Floats
     """`wind_speed` over the free wind speed."""
+    _sidewash: Floats | float = field(default=0.0, repr=False, compare=False)
 
 
 class _Case(NamedTuple):
     direction: float
     ambient: float
-    yaw: Floats | None
+    yaw: Floats
+
+
+class _Inflow(NamedTuple):
+    ratio: Floats
+    turbulence: Floats
+    sidewash: Floats
 
 
 class SteadyFlow:
@@ -100,22 +108,21 @@ class SteadyFlow:
             values = curve(free * ratio) if callable(curve) else curve
             return self._per_turbine("thrust_coefficient", values)
 
-        yaw_shape = () if case.yaw is None else case.yaw.shape
-        ratio = np.ones(np.broadcast_shapes(self._count, free.shape, yaw_shape))
+        ratio = np.ones(np.broadcast_shapes(self._count, free.shape, case.yaw.shape))
         thrust = thrust_at(ratio)
         ratio = np.ones(np.broadcast_shapes(ratio.shape, thrust.shape))
-        turbulence = case.ambient * ratio
+        inflow = _Inflow(ratio, case.ambient * ratio, 0 * ratio)
         if self.network:
             feeds_back = callable(thrust_coefficient) or self.network.model.reads_inflow
             # Each pass settles at least the next turbine downwind.
             for _ in range(self._count):
-                before = ratio, turbulence
-                ratio, turbulence = _one_pass(self.network, case, thrust, ratio, turbulence)
-                if not feeds_back or _largest_change(before, (ratio, turbulence)) <= tolerance:
+                before, inflow = inflow, _one_pass(self.network, case, thrust, inflow)
+                if not feeds_back or _largest_change(before, inflow) <= tolerance:
                     break
                 if callable(thrust_coefficient):
-                    thrust = thrust_at(ratio)
-        return SteadyState(free * ratio, turbulence, thrust + np.zeros_like(ratio), ratio)
+                    thrust = thrust_at(inflow.ratio)
+        ratio, turbulence, sidewash = inflow
+        return SteadyState(free * ratio, turbulence, thrust + np.zeros_like(ratio), ratio, sidewash)
 
     def field(
         self,
@@ -142,12 +149,14 @@ class SteadyFlow:
             return free
         sizes = (np.full(east.size, each) for each in (_PROBE_DIAMETER, self.rotors.height.mean()))
         probes = Rotors(east.ravel(), north.ravel(), *sizes)
-        ratio, _ = _one_pass(
-            WakeNetwork(self.network.model, self._wake, self.rotors, probes),
+        network = WakeNetwork(self.network.model, self._wake, self.rotors, probes)
+        network.veer, network.length_scale = self.network.veer, self.network.length_scale
+        sidewash = state._sidewash + np.zeros_like(state.speed_ratio)
+        ratio, _, _ = _one_pass(
+            network,
             self._case(direction, yaw, turbulence_intensity),
             state.thrust_coefficient,
-            state.speed_ratio,
-            state.turbulence_intensity,
+            _Inflow(state.speed_ratio, state.turbulence_intensity, sidewash),
         )
         return free * ratio.reshape(east.shape)
 
@@ -158,7 +167,7 @@ class SteadyFlow:
                 "The direction must be finite, and the turbulence intensity from 0 to 1, "
                 f"not {direction:g} and {ambient:g}."
             )
-        angles = None if yaw is None else self._per_turbine("yaw", yaw)
+        angles = self._per_turbine("yaw", 0.0 if yaw is None else yaw)
         return _Case(float(direction), ambient, angles)
 
     def _per_turbine(self, name: str, values: ArrayLike) -> Floats:
@@ -172,25 +181,29 @@ class SteadyFlow:
         return array
 
 
-def _one_pass(
-    network: WakeNetwork, case: _Case, thrust: Floats, ratio: Floats, turbulence: Floats
-) -> tuple[Floats, Floats]:
-    """The speed ratio and turbulence at the targets, from those at the sources."""
-    yaw = case.yaw if case.yaw is not None and case.yaw.any() else None
-    allowance = Allowance(case.ambient, yawed=yaw is not None)
+def _one_pass(network: WakeNetwork, case: _Case, thrust: Floats, inflow: _Inflow) -> _Inflow:
+    """The inflow at the targets, from that at the sources."""
+    thrust, skew = leaving(network.model, thrust, case.yaw, inflow.sidewash)
+    scatter = network.scatter(case.ambient)
+    allowance = Allowance(case.ambient).covering(skew=skew)
     if network.model.reads_inflow:
-        allowance = allowance.covering(turbulence)
+        allowance = allowance.covering(turbulence=inflow.turbulence)
+    if scatter is not None:
+        allowance = allowance.covering(meander=_SCATTERED * scatter)
     links = network.steady_links(case.direction, allowance)
 
     def at_sources(values: Floats) -> Floats:
-        whole = values if values.shape == ratio.shape else np.broadcast_to(values, ratio.shape)
+        whole = values if values.shape == skew.shape else np.broadcast_to(values, skew.shape)
         return whole.take(links.source, axis=-1)
 
-    source = WakeSource(
-        at_sources(bounded_thrust(thrust)), at_sources(ratio), at_sources(turbulence), case.ambient
+    ratio, turbulence = at_sources(inflow.ratio), at_sources(inflow.turbulence)
+    totals = links.totals(
+        WakeSource(at_sources(thrust), ratio, turbulence, case.ambient),
+        at_sources(skew) if allowance.skew else None,
+        scatter=None if scatter is None else scatter[:, links.source],
     )
-    totals = links.totals(source, None if yaw is None else at_sources(yaw))
-    return totals[..., 0, :], np.sqrt(case.ambient**2 + totals[..., 1, :] ** 2)
+    ratio, added, sidewash = (totals[..., row, :] for row in (RATIO, ADDED, SIDEWASH))
+    return _Inflow(ratio, np.sqrt(case.ambient**2 + added**2), sidewash)
 
 
 def _largest_change(before: tuple[Floats, ...], after: tuple[Floats, ...]) -> float:

@@ -21,10 +21,13 @@ from windcosim.flow.streams import Tape, generator
 Spectrum = Callable[[Floats], Floats]
 """Wavenumbers in 1/m to one-sided densities, of shape (wavenumbers, turbines or 1)."""
 
+SHORT_BLOCKS = (128, 128, 128)
+"""For noise with a row each tick."""
+
 _BLOCK_SIZES = (512, 512, 256)
 _RATIO = 8
 _TAPS = 8
-_GROUP = 128  # turbines transformed at once, to stay in the processor's cache
+_GROUP = 1 << 16  # values transformed at once, to stay in the processor's cache
 _NOISE_MODULUS = 2**16 / math.sqrt(6)  # root mean square of a complex pair of 16-bit integers
 
 
@@ -50,7 +53,16 @@ def turbulence(
         if coarser:
             share -= _below(wavenumbers, pitch * _RATIO)
         variances = spectrum(wavenumbers) * share[:, None] * wavenumbers[1]
-        band = _Band(variances, pitch, count, generator(*seed, level), shared, coarser, precision)
+        band = _Band(
+            variances,
+            pitch,
+            count,
+            generator(*seed, level),
+            shared,
+            coarser,
+            _GROUP // sizes[0],
+            precision,
+        )
         coarser = Tape(band.next_chunk)
     assert coarser
     return coarser
@@ -83,6 +95,7 @@ class _Band:
         random: np.random.Generator,
         shared: SharedEddies | None,
         coarser: Tape | None,
+        group: int,
         precision: type[np.floating[Any]],
     ) -> None:
         self._hop = len(variances) - 1
@@ -92,14 +105,14 @@ class _Band:
         amplitudes = size * np.sqrt(variances.T / 2)
         # The transform drops the imaginary part of the first and last coefficient.
         amplitudes[:, [0, -1]] *= math.sqrt(2)
-        self._amplitudes = np.broadcast_to(amplitudes, (count, self._hop + 1))
+        self._amplitudes = np.broadcast_to(amplitudes if shared else 0.0, (count, self._hop + 1))
         self._noise_scale = np.broadcast_to(
             np.repeat(amplitudes / _NOISE_MODULUS, 2, axis=1).astype(np.float32), (count, size + 2)
         )
         self._window = np.sin(np.pi * (np.arange(size, dtype=np.float32) + 0.5) / size)
         self._spacing, self._count, self._precision = spacing, count, precision
         self._random, self._shared, self._coarser = random, shared, coarser
-        self._row = 0
+        self._row, self._group = 0, group
         self._tails = [block[:, self._hop :].copy() for _, block in self._blocks()]
 
     def next_chunk(self) -> Floats:
@@ -129,8 +142,8 @@ class _Band:
             wind_run = (self._row - _TAPS) * self._spacing
             coherent = self._shared.draw(self._wavenumbers, wind_run, self._random).T
         bins = slice(self._lowest, self._lowest + coherent.shape[1])
-        for first in range(0, self._count, _GROUP):
-            group = slice(first, first + _GROUP)
+        for first in range(0, self._count, self._group):
+            group = slice(first, first + self._group)
             coefficients = self._independent(self._noise_scale[group])
             if coherent.size:
                 # In single precision, rotating the layout would show in the rounding.

@@ -1,9 +1,9 @@
 """The scenario's choice of wake model."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from windcosim.core.errors import InputError, suggest
 from windcosim.core.quantities import Fraction
@@ -12,7 +12,10 @@ from windcosim.documents.section import Section
 from windcosim.host.plugins import WAKES, plugin_names
 
 NO_WAKES = "none"
-_SHIPPED = (NO_WAKES, "jensen", "gaussian", "row")
+_SHIPPED = (NO_WAKES, "jensen", "gaussian", "dwm", "row")
+
+MODEL_DEFAULTS: dict[str, dict[str, Any]] = {"dwm": {"meandering": True, "reach": "100 D"}}
+"""Where a model's defaults differ from those of the keys."""
 
 
 def _model_name(value: Any) -> Any:
@@ -38,7 +41,7 @@ class Wake(Section):
     """How each turbine slows and stirs the wind behind it."""
 
     model: Annotated[str, BeforeValidator(_model_name)] = Field(
-        "jensen", description="`none`, `jensen`, `gaussian`, `row`, or a plug-in's name."
+        "jensen", description="`none`, `jensen`, `gaussian`, `dwm`, `row`, or a plug-in's name."
     )
     expansion: float = Field(
         0.05, ge=0, le=1, description="Jensen's k: the growth of the wake's radius per metre."
@@ -46,13 +49,18 @@ class Wake(Section):
     superposition: Literal["auto", "rss", "linear"] = Field(
         "auto",
         description="How deficits add: root-sum-square or linear. `auto` is `rss` for `jensen`, "
-        "and `linear` for `gaussian` and `row`.",
+        "and `linear` for the others.",
     )
     reach: Annotated[Any, PlainValidator(_reach, json_schema_input_type=float | str)] = Field(
-        "60 D", description="Where wakes end: metres, or diameters of the largest rotor."
+        "60 D",
+        description="Where wakes end: metres, or diameters of the largest rotor. "
+        "For `dwm` the default is 100 D.",
     )
     added_turbulence: bool = Field(True, description="Whether wakes raise the turbulence.")
-    meandering: bool = Field(False, description="Whether large eddies swing wakes sideways.")
+    meandering: bool = Field(
+        False,
+        description="Whether large eddies carry wakes about; by default true for `dwm` alone.",
+    )
     turbulence_intensity: Fraction | None = Field(
         None,
         ge=0,
@@ -63,6 +71,13 @@ class Wake(Section):
     options: dict[str, float | bool | str | None] = Field(
         default_factory=dict, description="The model's own constants, by name."
     )
+
+    @model_validator(mode="after")
+    def _take_the_models_defaults(self) -> Self:
+        for key, value in MODEL_DEFAULTS.get(self.model, {}).items():
+            if key not in self.model_fields_set:
+                self.__dict__[key] = value
+        return self
 
     def reach_in_metres(self, rotor_diameter: float) -> float:
         """Refuses a reach that was surely meant in diameters."""

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, PlainValidator
 from windcosim.core.quantities import Duration, Length, Speed, in_units
 from windcosim.core.units import parse_quantity
 from windcosim.documents.section import Section, Whole, as_list
-from windcosim.flow.spectra import scale_parameter
+from windcosim.flow.spectra import standard_length
 
 DEFAULT_DIRECTION = 270.0
 HIGHEST_SPEED = 120.0
@@ -183,7 +183,7 @@ class WindKeys(Section):
         return self.rotor_sampling and self.rotor_average
 
     def kaimal_length(self, hub_height: float) -> float:
-        return self.length_scale or 8.1 * scale_parameter(hub_height)
+        return self.length_scale or standard_length(hub_height)
 
     def check_turbines(self, count: int) -> None:
         """Raises ValueError if a speed or event does not fit a farm of `count` turbines."""

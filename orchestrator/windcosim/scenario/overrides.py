@@ -9,6 +9,7 @@ from windcosim.documents import limits
 from windcosim.documents.plain_values import plain_values
 from windcosim.documents.problems import LinedDict
 from windcosim.documents.section import fold, resolve_path
+from windcosim.flow.wake_keys import MODEL_DEFAULTS, Wake
 from windcosim.scenario.fmu_controller import is_fmu_type
 from windcosim.scenario.turbines import DEFAULT_TURBINE, load_descriptor
 
@@ -28,8 +29,9 @@ def overridden(values: Any, overrides: Mapping[str, Any], folder: Path) -> Any:
     if not isinstance(values, dict):
         return values
     paths = {key: [step.strip() for step in str(key).split(".")] for key in overrides}
-    # A section, and a controller's type, are set before the keys that depend on them.
-    for key in sorted(paths, key=lambda key: (len(paths[key]), fold(paths[key][-1]) != "type")):
+    # A section, a controller's type and a wake's model are set before the keys that depend on them.
+    kinds = SHORT_FORMS.values()
+    for key in sorted(paths, key=lambda key: (len(paths[key]), fold(paths[key][-1]) not in kinds)):
         if not all(paths[key]) or len(paths[key]) > limits.DOCUMENT_DEPTH:
             raise InputError(f"{key!r:.80} is not a key. Write one like 'wind.speed'.")
         try:
@@ -88,6 +90,23 @@ def _without_obsolete(holder: dict[str, Any], section: str, key: str, value: Any
     forms = _RIVALS.get(section, ())
     is_form = value is not None and any(key in form for form in forms)
     obsolete = {name for form in forms if is_form and key not in form for name in form}
+    if (section, key) == ("wake", "model"):
+        obsolete = _of_another_wake_model(
+            {fold(name): item for name, item in holder.items()}, value
+        )
     mapping.update({name: item for name, item in holder.items() if fold(name) not in obsolete})
     mapping.lines.update(getattr(holder, "lines", {}))
     return mapping
+
+
+def _of_another_wake_model(wake: dict[str, Any], model: Any) -> set[str]:
+    """The keys that go with the old model: its options, and the defaults stored for it."""
+    old = fold(wake.get("model", Wake.model_fields["model"].default))
+    if old == fold(model):
+        return set()
+    defaults = {key: field.default for key, field in Wake.model_fields.items()}
+    defaults |= MODEL_DEFAULTS.get(old, {})
+    return {
+        "options",
+        *(key for key in defaults if key != "model" and wake.get(key) == defaults[key]),
+    }

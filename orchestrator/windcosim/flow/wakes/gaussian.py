@@ -36,16 +36,31 @@ class Gaussian(WakeModel):
         return (_EDGE + 3 / _PER_WIDTH) * widest  # interpolation blurs the edge by two cells
 
     def effect(self, pairs: WakePairs, source: WakeSource) -> tuple[Floats, Floats | float]:
-        thrust, diameter = source.thrust_coefficient, pairs.source_diameter
-        width = self._width(pairs.downwind, diameter, thrust, source.turbulence_intensity)
+        width, deficit = self._bell(pairs, source)
         radius = pairs.target_diameter / 2
-        deficit = laws.initial_deficit(thrust * (diameter**2 / 8) / width**2)
-        deficit *= source.speed_ratio * disc_average(radius / width, pairs.offset / width)
+        deficit *= disc_average(radius / width, pairs.offset / width)
         if not source.ambient_turbulence:
             return deficit, 0.0
-        added = laws.added_turbulence(laws.initial_deficit(thrust), source.ambient_turbulence)
-        added *= laws.covered_share(2 * width, radius, pairs.offset) * pairs.once(_turbulence_decay)
-        return deficit, added
+        covered = laws.covered_share(2 * width, radius, pairs.offset)
+        return deficit, self._stirred(pairs, source) * covered
+
+    def _stirred(self, pairs: WakePairs, source: WakeSource) -> Floats:
+        """The turbulence added in the middle of the wake."""
+        at_rotor = laws.initial_deficit(source.thrust_coefficient)
+        added = laws.added_turbulence(at_rotor, source.ambient_turbulence)
+        return added * pairs.once(_turbulence_decay)
+
+    def _probe(self, pairs: WakePairs, source: WakeSource) -> Floats:
+        width, depth = self._bell(pairs, source)
+        variance = width**2 + pairs.target_diameter**2 / 16  # a small disc blurs the bell a little
+        return depth * width**2 / variance * np.exp(pairs.offset**2 * (-0.5 / variance))
+
+    def _bell(self, pairs: WakePairs, source: WakeSource) -> tuple[Floats, Floats]:
+        """The width σ, and the deficit on the centre line."""
+        thrust, diameter = source.thrust_coefficient, pairs.source_diameter
+        width = self._width(pairs.downwind, diameter, thrust, source.turbulence_intensity)
+        depth = laws.initial_deficit(thrust * (diameter**2 / 8) / width**2)
+        return width, depth * source.speed_ratio
 
     def _width(
         self, downwind: Floats, diameter: Floats, thrust: float | Floats, turbulence: float | Floats

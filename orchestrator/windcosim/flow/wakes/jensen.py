@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
+import numpy as np
 from pydantic import Field
 
 from windcosim.core.arrays import Floats
@@ -28,6 +29,12 @@ class Jensen(WakeModel):
             added = laws.added_turbulence(deficit, source.ambient_turbulence)
             added *= pairs.once(self._turbulence_left)
         return deficit * pairs.once(self._deficit_left), added
+
+    def _probe(self, pairs: WakePairs, source: WakeSource) -> Floats:
+        radius = self._radius(pairs)
+        inside = np.clip((radius - pairs.offset) / pairs.target_diameter + 0.5, 0, 1)
+        dilution = (pairs.source_diameter / 2 / radius) ** 2
+        return inside * (laws.initial_deficit(source.thrust_coefficient) * dilution)
 
     def _radius(self, pairs: WakePairs) -> Floats:
         return self.half_width(pairs.downwind, pairs.source_diameter, 0.0)

@@ -62,7 +62,7 @@ def initial_skew(thrust_coefficient: Floats, yaw: Floats) -> Floats:
 
     Positive is to the left looking downwind; a rotor turned anticlockwise sends its wake right.
     """
-    return np.clip(-0.5 * thrust_coefficient * np.sin(yaw), -STEEPEST_SKEW, STEEPEST_SKEW)
+    return -0.5 * thrust_coefficient * np.sin(yaw)
 
 
 def deflection(skew: float | Floats, downwind: Floats, diameter: Floats) -> Floats:

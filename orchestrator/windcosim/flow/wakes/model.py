@@ -7,12 +7,14 @@ from dataclasses import dataclass, field, is_dataclass
 from inspect import signature
 from typing import Any, ClassVar, Literal, TypeVar
 
+import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from windcosim.core.arrays import Floats
 from windcosim.core.errors import InputError, suggest
 from windcosim.documents.problems import Problem, refusal, validation_problems
 from windcosim.flow.wake_keys import NO_WAKES, Wake
+from windcosim.flow.wakes import laws
 from windcosim.host.plugins import WAKES, find_plugin
 
 _log = logging.getLogger("windcosim.flow")
@@ -74,6 +76,17 @@ class WakeModel(ABC):
     @abstractmethod
     def effect(self, pairs: WakePairs, source: WakeSource) -> tuple[Floats, Floats | float]:
         """Deficit and added turbulence, as fractions of the free wind, averaged over the target."""
+
+    def _probe(self, pairs: WakePairs, source: WakeSource) -> Floats:
+        """The deficit on small discs, several for each source. A model may know a cheaper way."""
+        shed = source.thrust_coefficient, source.speed_ratio, source.turbulence_intensity
+        thrust, ratio, turbulence = (np.tile(each, (len(pairs.offset), 1)) for each in shed)
+        return self.effect(pairs, WakeSource(thrust, ratio, turbulence, source.ambient_turbulence))[
+            0
+        ]
+
+    def _skew(self, thrust_coefficient: Floats, yaw: Floats) -> Floats:
+        return laws.initial_skew(thrust_coefficient, yaw)
 
 
 def load_wake_model(wake: Wake) -> WakeModel | None:
