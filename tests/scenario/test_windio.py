@@ -101,6 +101,12 @@ def test_a_projection_s_units_and_scale_are_applied(tmp_path, crs, x, y, east, n
         assert sites.y[2] - sites.y[0] == pytest.approx(north, abs=0.1)
 
 
+def test_a_header_s_unit_goes_before_the_map_s(tmp_path):
+    pytest.importorskip("pyproj")
+    path = write(tmp_path / "farm.csv", "x [km],y [km]\n500,6000\n501,6000\n")
+    assert np.diff(sites_of(path, crs="EPSG:32632").x) == pytest.approx(1000 / 0.9996)
+
+
 def test_without_pyproj_only_utm_goes_on(monkeypatch, caplog):
     monkeypatch.setitem(sys.modules, "pyproj", None)
     positions = {"x": [5e5, 501e3], "y": [6e6, 6e6]}

@@ -81,6 +81,8 @@ def test_a_likely_column_that_is_passed_over_is_named(table, caplog):
     [
         ("time,ws_2,ws_1,ws_0\n0,7,6,5\n30,7,6,5", ["2", "1"], [7, 6]),
         ("time,ws_T1,ws_T2\n0,7,6\n30,7,6", ["T02"], 6),
+        ("time,B_WindSpeed_avg,A_WindSpeed_avg\n0,7,6\n30,7,6", ["A", "B"], [6, 7]),
+        ("time,ws,0\n0,7,6\n30,7,6", ["0"], 7),
         ("time,ws_000,ws_001\n0,7,6\n30,7,6", ["0"], 7),
         ("time,name,ws\n0,B,6\n0,A,7\n30,A,7\n30,B,6", ["A", "B"], [7, 6]),
         ("time,id,ws\n0,2,6\n0,1,7\n30,1,7\n30,2,6", ["1", "2"], [7, 6]),
@@ -109,6 +111,8 @@ def test_one_turbine_s_speed_for_another_is_said(table, caplog):
     assert "not from 'ws_B'" in caplog.text
     speeds(table("time,ws_001\n0,7\n30,7"), ["0", "1"])
     assert "'ws_001' names one turbine, but is used for every turbine" in caplog.text
+    speeds(table("time,ws_0,ws_1\n0,7,6\n30,7,6"), ["T1", "T2"])
+    assert "'ws_0' is used for turbine 'T1'" in caplog.text
 
 
 def test_a_direction_for_each_turbine_gives_their_mean(table):
@@ -166,6 +170,14 @@ def test_a_row_of_heights_is_no_data(table, title, columns):
     rows = "2024-05-01 00:00,6,8\n2024-05-01 01:00,6,8\n"
     path = table(f"variable,wind_speed,wind_speed\n{title},10,90\n{rows}")
     assert wind_of(path, columns=columns).speed.tolist() == [8, 8]
+
+
+def test_rows_below_the_header_are_told_from_data(table, caplog):
+    rows = "6,8,2024-05-01 00:00\n6,8,2024-05-01 01:00\n"
+    assert wind_of(table(f"ws,ws,variable\n10,90,height\n{rows}")).speed.tolist() == [8, 8]
+    assert wind_of(table("time,ws,x\nmin,m/s,10 min\n0,8,1\n1,9,1\n")).time.tolist() == [0, 60]
+    assert wind_of(table("time,ws\nsensor,71\n0,8\n30,9\n")).speed.tolist() == [8, 9]
+    assert "'sensor', '71' has no time" in caplog.text
 
 
 def test_the_height_nearest_the_hub_is_taken_and_a_far_one_is_questioned(table, caplog):

@@ -45,6 +45,10 @@ def test_comments_with_tabs_above_spaced_numbers(tmp_path, keys, name):
         assert "columns" in refusal(wind_of, path)
 
 
+def test_a_uniform_wind_s_titles_need_no_mark(tmp_path):
+    assert wind_of(write(tmp_path / "old.wnd", RAMP.replace("!", ""))).speed[-1] == 10.5
+
+
 def test_a_uniform_wind_s_steps_are_no_gaps(tmp_path, caplog):
     rows = "".join(f"{time} 8 0 0 0 0 0 0\n" for time in [*range(30), 999])
     assert wind_of(write(tmp_path / "steps.wnd", rows), 500, start=10).time[-1] == 989

@@ -75,6 +75,8 @@ def test_a_start_that_cannot_be(table, start, words):
         (["01.05.2024 13:00", "01.05.2024 14:00", "01.05.2024 15:00"], {"timezone": "Europe/Rome"}),
         (["2024-05-01 06:00", "2024-05-01 07:00", "2024-05-01 08:00"], {"timezone": "UTC-05:00"}),
         (["2024-05-01 11:00", "2024-05-01 12:00", "2024-05-01 13:00"], {}),
+        (["11:00:00", "12:00:00", "13:00:00"], {}),
+        (["11:00", "12:00", "13:00"], {"time_format": "%H:%M"}),
         ([1714561200, 1714564800, 1714568400], {}),
         ([45413.25, 45413.5, 45413 + 13 / 24], {"units": {"time": "days"}}),
     ],
@@ -98,6 +100,13 @@ def test_tables_that_share_no_clock_say_so(table, caplog):
     late = table("time,demand_MW\n2024-05-01T12:05Z,5\n2024-05-01T13:00Z,2\n", "late.csv")
     (remedy,) = remedies(refusal(scenario, wind=wind, demand={"file": late}))
     assert scenario(wind=wind, demand={"file": late, **remedy}).demand_at(0) == 5e6
+
+
+def test_a_date_that_may_be_another_is_not_matched_by_guess(table):
+    demand = {"file": table("time,demand_MW\n05/01/2024 11:00,5\n05/01/2024 12:00,2\n", "d.csv")}
+    wind = {"file": table(NOON)}
+    month_first, _ = remedies(refusal(scenario, wind=wind, demand=demand))
+    assert scenario(wind=wind, demand=demand | month_first).demand_at(0) == 2e6
 
 
 def test_one_table_of_wind_and_demand_has_one_start(table):

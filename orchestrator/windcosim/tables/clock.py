@@ -19,6 +19,8 @@ class Clock:
     zone: str | None = None
     order: str | None = None
     """Of day, month and year."""
+    is_order_open: bool = False
+    """Whether the table lies within one day that could be read in another order."""
 
     @property
     def is_dated(self) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any
@@ -23,7 +23,7 @@ from windcosim.tables.quantities import (
 )
 from windcosim.tables.rows import cell_at
 from windcosim.tables.source import ColumnName, TableFile
-from windcosim.tables.turbine_names import name_key, namings
+from windcosim.tables.turbine_names import columns_by_name, namings
 
 _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 _MOST_LISTED = 12
@@ -67,7 +67,7 @@ class Wanted:
             quantity: names if isinstance(names, tuple) else () if names is None else (names,)
             for quantity, names in self._by_quantity(source.columns, "columns").items()
         }
-        self._turbines, self._height = turbines, height
+        self.turbines, self._height = turbines, height
         self._namings = namings(turbines)
         for quantity, names in self.named.items():
             self._check_count(quantity, len(names))
@@ -90,7 +90,9 @@ class Wanted:
             elif quantity == TURBINE:  # "Turbine 1" is one turbine's column, and lists none
                 places = _best_named(quantity, [x * compact(x).isalpha() for x in labels])
             else:
-                places = self._per_turbine(quantity, labels) or _best_named(quantity, labels)
+                places = _best_named(quantity, labels)
+                if len(self.turbines) > 1 or len(places) != 1:
+                    places = self._per_turbine(quantity, labels) or places
             found[quantity] = tuple(places)
         if WIND_U in found:
             self._weigh_components(found, labels)
@@ -98,37 +100,6 @@ class Wanted:
 
     def is_header(self, candidates: Places) -> bool:
         return all(each in candidates for each in self._required(candidates))
-
-    def doubts(self, labels: Sequence[str], columns: Sequence[Column]) -> Iterator[str]:
-        """Where another column than the one taken could have been meant."""
-        taken = {index for column in columns for index in column.indices}
-        for column in columns:
-            quantity, mine = column.quantity, list_names(column.labels)
-            if quantity.unit not in ("s", "m/s", "deg", "W", "Hz", "1") or quantity == WIND_V:
-                continue
-            owners = self._owners(quantity, labels) if quantity == WIND_SPEED else {}
-            named = [owners.get(key, ()) for key in self._namings[0]] if owners else []
-            owned = {index: number for number, indices in enumerate(named) for index in indices}
-            if len(named) > 1:
-                for number, index in enumerate(column.indices):
-                    if index in owned and (len(column.indices) == 1 or owned[index] != number):
-                        user = "every turbine" if len(column.indices) == 1 else "another"
-                        yield f"{labels[index]!r:.60} names one turbine, but is used for {user}."
-                        break
-            if quantity in self.named:
-                continue
-            least = 2 if quantity == TIME else 1
-            rivals = [
-                label
-                for index, label in enumerate(labels)
-                if index not in taken
-                and (index in owned or (label and match_label(label, quantity).rank >= least))
-            ]
-            if rivals:
-                yield (
-                    f"{quantity.key} is read from {mine}, and not from {list_names(rivals)}. "
-                    f"To choose, set {_setting(quantity, labels)}."
-                )
 
     def places(
         self, labels: Sequence[str], first_row: Sequence[str], heights: Sequence[str]
@@ -191,9 +162,9 @@ class Wanted:
             free and free in (self._per_turbine(quantity, labels), _calendar(labels))
         ):
             return tuple(free)
-        setting = _setting(quantity, [labels[index] for index in free])
+        setting = setting_for(quantity, [labels[index] for index in free])
         each = ""
-        if quantity == WIND_SPEED and len(self._turbines) > 1:
+        if quantity == WIND_SPEED and len(self.turbines) > 1:
             each = " For a speed at each turbine, list their columns there in the layout's order."
         if len(free) > 1:
             # Seconds beside stamps, or a number beside a name, say the same thing twice.
@@ -219,26 +190,14 @@ class Wanted:
 
     def _per_turbine(self, quantity: Quantity, labels: Sequence[str]) -> list[int]:
         """A column for each turbine, named like "T1", "ws_T1", "T1 wind speed" or "ws_000"."""
-        if quantity not in (WIND_SPEED, WIND_DIRECTION) or len(self._turbines) > len(labels):
+        if quantity not in (WIND_SPEED, WIND_DIRECTION) or len(self.turbines) > len(labels):
             return []
-        owners = self._owners(quantity, labels)
+        owners = columns_by_name(quantity, labels)
         for keys in self._namings:
             found = [owners.get(key, []) for key in keys]
             if all(len(indices) == 1 for indices in found):
                 return [indices[0] for indices in found]
         return []
-
-    def _owners(self, quantity: Quantity, labels: Sequence[str]) -> dict[str, list[int]]:
-        """The columns by what is left of their label without the quantity: a turbine's name."""
-        names = quantity.clear_names.split()
-        owners = defaultdict(list)
-        for index, label in enumerate(labels):
-            text = name_key(bare(label).removesuffix(match_label(label, quantity).unit or ""))
-            rests = {text.removeprefix(name) for name in names} | {*map(text.removesuffix, names)}
-            # A turbine's name alone stands for its speed.
-            for rest in rests if quantity == WIND_SPEED else rests - {text}:
-                owners[rest].append(index)
-        return owners
 
     def _by_quantity(self, settings: dict[str, Any], setting: str) -> dict[Quantity, Any]:
         known = {quantity.key: quantity for quantity in self.quantities}
@@ -248,9 +207,9 @@ class Wanted:
     def _check_count(self, quantity: Quantity, count: int) -> None:
         if count == 0 and quantity in self._required(self.named):
             raise InputError(f"`columns` cannot leave out {quantity.key}.")
-        if quantity == WIND_SPEED and count not in (0, 1, len(self._turbines)):
+        if quantity == WIND_SPEED and count not in (0, 1, len(self.turbines)):
             raise InputError(
-                f"`columns` names {count} wind speeds for {len(self._turbines)} turbines. "
+                f"`columns` names {count} wind speeds for {len(self.turbines)} turbines. "
                 "Name one for the farm, or one for each turbine."
             )
         if count > 1 and quantity not in (TIME, WIND_SPEED):
@@ -337,7 +296,7 @@ def height_of(
     return float(number[0].replace(",", ".")) if number else stated_height(labels[index], quantity)
 
 
-def _setting(quantity: Quantity, labels: Sequence[str]) -> str:
+def setting_for(quantity: Quantity, labels: Sequence[str]) -> str:
     choice = "NAME" if len(set(labels)) == len(labels) else "POSITION"
     keys = (WIND_U.key, WIND_V.key) if quantity in (WIND_U, WIND_V) else (quantity.key,)
     return f"`columns: {{{', '.join(f'{key}: {choice}' for key in keys)}}}`"

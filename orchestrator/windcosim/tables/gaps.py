@@ -76,7 +76,9 @@ class Gaps:
                     f"{longest:.10g} s are filled. {self._remedies(found, skipped)}"
                 )
             if gaps.in_run.any():
-                outcome = "the earlier value holds" if self._held else "the gap is filled"
+                outcome = "the gap is filled"
+                if self._held and gaps.quantity is None:
+                    outcome = "the earlier value holds"
                 warn(self._source, f"{self._describe(gaps, gaps.in_run, names)}; {outcome}.")
         for quantity, table in values.items():
             self._fill(quantity, table)

@@ -9,13 +9,14 @@ from itertools import takewhile
 from windcosim.core.errors import InputError
 from windcosim.tables.columns import Column, Places, Wanted, height_of
 from windcosim.tables.labels import compact, is_qualifier, is_unit, match_label, unit_factor
+from windcosim.tables.messages import list_names, warn
 from windcosim.tables.numbers import is_missing_word
 from windcosim.tables.quantities import NAME, TIME, Quantity
 from windcosim.tables.rows import COMMENT, NUMERIC, Row, cell_at
 from windcosim.tables.source import TableSource
 
 _MOST_ROWS_BELOW = 4
-_HEIGHT = re.compile(r"(measurement|sensor|hub)?(heights?|höhe|level|altitude|z)(agl)?m?")
+_HEIGHT = re.compile(r"(measurement|sensor|hub)?(heights?|höhe|level|altitude)(agl)?m?")
 _SRW_LABELS = re.compile(r"temp(erature)?|pres(sure)?|speed|velocity|dir(ection)?")
 _LETTER_FIRST = re.compile(r"\W*[^\W\d]")
 
@@ -106,11 +107,15 @@ def read_header(sighting: Sighting, wanted: Wanted) -> Header:
     is_srw = len(below) == 2 and _are_srw(sighting.rows[:2], below[1], wanted)
     numbers = [row for row in below if any(map(NUMERIC.match, row))]
     heights = next((row for row in numbers if is_srw or _says_heights(labels, row)), ())
-    # Such a row's own title is no unit of the time.
-    below = [["", *row[1:]] if row in numbers else row for row in below]
     places = wanted.places(labels, sighting.data[1] if sighting.data else (), heights)
     if not sighting.data:
         raise InputError("There are no numbers below the header.")
+    time = places.get(TIME, (len(labels),))[0]
+    for row in numbers:
+        if (title := cell_at(row, time)) and not is_unit(_unbracketed(title), TIME):
+            below[below.index(row)] = [cell * (at != time) for at, cell in enumerate(row)]
+            if row is not heights:
+                warn(wanted.source, f"The row {list_names(row)} has no time, and is left out.")
     columns = [
         Column(
             quantity,
@@ -168,18 +173,20 @@ def _are_notes(
     """Whether a row of numbers below the labels describes the columns, as their heights do."""
     if not above or not isinstance(wanted.source, TableSource):
         return False
-    if _are_srw(above[-2:], cells, wanted) or _says_heights(above[0], cells):
+    if _are_srw(above[-2:], cells, wanted):
         return True
-    has_title = not is_missing_word(cells[0]) and not re.search(r"\d", cells[0])
-    return found.get(TIME, ())[:1] == (0,) and has_title
+    time = cell_at(cells, found[TIME][0]) if TIME in found else ""
+    if re.search(r"\d", time):
+        return False
+    return not is_missing_word(time) or _says_heights(above[0], cells)
 
 
 def _says_heights(labels: Sequence[str], cells: Sequence[str]) -> bool:
     """By its title; or, without one, since nothing else tells columns of one label apart."""
-    if cells[0]:
-        return bool(_HEIGHT.fullmatch(compact(cells[0])))
+    if any(_HEIGHT.fullmatch(compact(cell)) for cell in cells):
+        return True
     named = [label for label in labels if label]
-    return len(set(named)) < len(named) and all(x.isdecimal() for x in cells[1:] if x)
+    return len(set(named)) < len(named) and not cells[0] and all(x.isdecimal() for x in cells if x)
 
 
 def _are_srw(above: Sequence[Sequence[str]], cells: Sequence[str], wanted: Wanted) -> bool:

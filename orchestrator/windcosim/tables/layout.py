@@ -1,7 +1,5 @@
 """A table of turbine positions."""
 
-import re
-
 import numpy as np
 
 from windcosim.core.arrays import Floats
@@ -20,11 +18,9 @@ def read_layout(
 ) -> tuple[Floats, Floats, tuple[str, ...], str]:
     """Metres east and north, the names if there are any, and how they were read.
 
-    `diameter` is the unit "D". A reference `system` gives the positions its own units.
+    `diameter` is the unit "D". A reference `system` gives bare numbers its own unit.
     """
     with about(source):
-        if system:
-            source = source.model_copy(update={"units": source.units | {"x": "m", "y": "m"}})
         table = read_table(source, (X, Y, NAME))
         x, y = (
             table.values[axis][:, 0]
@@ -38,11 +34,14 @@ def read_layout(
         if len(geographic) > 1:
             raise InputError("One axis is in degrees and one is not. Set `columns` or `units`.")
         how = ""
-        if system or geographic.pop():
-            x, y, how = on_the_ground(x, y, system or "EPSG:4326", source.file)
+        if geographic.pop():
+            x, y, how = on_the_ground(x, y, "EPSG:4326", source.file)
+        elif system:
+            in_metres = all(table.columns[axis].units[0] for axis in (X, Y))
+            x, y, how = on_the_ground(x, y, system, source.file, in_metres=in_metres)
     reading = table.reading
     if how:
-        reading = re.sub(r"' in (m \(assumed\)|m\b)", "'", reading) + f", with positions {how}"
+        reading = reading.replace(" in m (assumed)", "") + f", with positions {how}"
     names = (table.names[code] or str(number) for number, code in enumerate(table.name_of_row))
     return x, y, tuple(names), f"{reading}."
 

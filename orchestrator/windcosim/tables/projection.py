@@ -19,11 +19,12 @@ _PLAUSIBLE_SCALES = 0.5, 20.0  # Mercator's reaches 11.5 at the edge of a web ma
 
 
 def on_the_ground(
-    x: Floats, y: Floats, system: str, file: Path | None
+    x: Floats, y: Floats, system: str, file: Path | None, *, in_metres: bool = False
 ) -> tuple[Floats, Floats, str]:
     """Metres, from coordinates in a reference `system` such as "EPSG:2263"; and what was done.
 
-    A projection keeps its own north, and the first position its place.
+    They are in its unit, unless `in_metres`. A projection keeps its own north, and the first
+    position its place.
     """
     system = " ".join(system.split())
     if _GEOGRAPHIC.fullmatch(system):
@@ -46,6 +47,8 @@ def on_the_ground(
     if crs.is_geographic:
         return *to_metres(x, y), f"in degrees of longitude and latitude ({crs.name})"
     unit = crs.axis_info[0]
+    if in_metres:
+        x, y = x / unit.unit_conversion_factor, y / unit.unit_conversion_factor
     degrees = pyproj.crs.GeographicCRS(datum=crs.geodetic_crs.datum)
     to_degrees = pyproj.Transformer.from_crs(crs, degrees, always_xy=True)
     # One more point, a step up the map from the first, shows the map's north and scale.
@@ -60,7 +63,7 @@ def on_the_ground(
             return (
                 (first[0] + turned.imag).round(4),
                 (first[1] + turned.real).round(4),
-                f"in {unit.unit_name} on {crs.name}, whose scale of {scale:.5f} is undone, and "
-                f"whose north, {np.degrees(np.angle(up)):+.1f}° from true north, is kept",
+                f"on {crs.name}, whose unit is the {unit.unit_name}, whose scale of {scale:.5f} is "
+                f"undone, and whose north, {np.degrees(np.angle(up)):+.1f}° from true, is kept",
             )
     raise InputError(f"The positions are not on the map {crs.name}. Correct them, or the `crs`.")

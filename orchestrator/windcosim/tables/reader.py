@@ -17,6 +17,7 @@ from windcosim.documents.files import read_start
 from windcosim.tables.batches import Batch
 from windcosim.tables.clock import Clock
 from windcosim.tables.columns import Column, Wanted
+from windcosim.tables.doubts import doubts
 from windcosim.tables.faults import Fault
 from windcosim.tables.header import Header
 from windcosim.tables.messages import list_names, list_rows, warn
@@ -89,7 +90,7 @@ def read_table(
     """
     wanted = Wanted(source, quantities, turbines, height)
     table = open_table(wanted)
-    for doubt in wanted.doubts(table.header.rows[0], table.header.columns):
+    for doubt in doubts(wanted, table.header.rows[0], table.header.columns):
         warn(source, doubt)
     collector = _Collector(source, table)
     for batch in table.batches():

@@ -65,6 +65,12 @@ def _following(
             )
         if first - DAY <= time <= last + DAY:
             return time
+        if clock.is_order_open or leader.clock.is_order_open:
+            raise InputError(
+                f"It is from {clock.spell(first)}, and {other} from {leader}, if the day comes "
+                f"before the month in {'this table' if clock.is_order_open else other}. Settle "
+                "that there with `time_format: month_first` or `time_format: day_first`."
+            )
         warn(source, f"It is from {clock.spell(first)}, and {other} from {leader}, {alone}")
     elif clock.kind == leader.clock.kind and (clock.kind == "day" or source.file == leader.file):
         return leader.time
@@ -72,5 +78,11 @@ def _following(
         if first != leader.time:
             warn(source, f"The run begins at {leader} of {other}. It has no time stamps, {alone}")
     elif "plain" not in (clock.kind, leader.clock.kind):
-        warn(source, f"Only one of this table and {other} has dates, {alone}")
+        of_day = (leader.time + leader.clock.offset) % DAY
+        time = of_day + (first + clock.offset) // DAY * DAY - clock.offset
+        undated = f"Only one of this table and {other} has dates"
+        if first <= time <= last:
+            warn(source, f"{undated}, so they are matched by the time of day.")
+            return time
+        warn(source, f"{undated}, {alone}")
     return first

@@ -40,9 +40,10 @@ def read_timed(
             header = open_table(Wanted(source, quantities, turbines, height)).header
         except InputError:
             raise error from None
-        if STAMP.search(header.first_row[0]):
-            first = source.model_copy(update={"columns": source.columns | {"time": 1}})
-            return read_timed(first, quantities, turbines, height)
+        stamped = [place for place, cell in enumerate(header.first_row, 1) if STAMP.search(cell)]
+        if len(stamped) == 1:
+            named = source.model_copy(update={"columns": source.columns | {"time": stamped[0]}})
+            return read_timed(named, quantities, turbines, height)
         if not header.is_srw:
             raise
         table = read_table(source, quantities, turbines, height)

@@ -120,6 +120,9 @@ class StampReader:
                 f"Row {self._first_row[True]} has an offset from UTC, but row "
                 f"{self._first_row[False]} has none. Write all stamps alike."
             )
+        if self._pattern and not re.search("%[YyjdcxFz]", self._pattern):
+            self.clock = Clock("day")
+            return _without_dates(seconds % DAY, np.ones(len(rows), bool), rows)
         if self._date_of_row:
             self._pad_dates()
             date = np.frombuffer(self._date_of_row, np.intc)
@@ -167,7 +170,8 @@ class StampReader:
                 f"In dates such as '{dates[-1]}', either the day or the month may come first. "
                 f"Settle it with {settings}."
             )
-        self.clock = replace(self.clock, order=min(orders))
+        is_open = any(np.nanmax(np.abs(other - first)) > 0 for other in others)
+        self.clock = replace(self.clock, order=min(orders), is_order_open=is_open)
         return first
 
 

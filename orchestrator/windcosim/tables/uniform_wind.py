@@ -41,7 +41,8 @@ _COLUMNS = {1: TIME, 2: WIND_SPEED, 3: WIND_DIRECTION, 8: _GUST} | _LEFT_OUT
 def uniform_columns(source: TableSource) -> int:
     """The number of columns if this is a uniform wind file, or else 0.
 
-    One has no header. It has the suffix, or else comments marked with "!" and 8 or 9 columns.
+    It has two of these: the suffix, nothing but comments above its numbers, and 8 or 9 columns.
+    Without the suffix, its comments must be marked with "!".
     """
     path = Path(source.file or "")
     start, has_suffix = (
@@ -52,13 +53,20 @@ def uniform_columns(source: TableSource) -> int:
         raise InputError("It is a binary wind field in Bladed's format. Use TurbSim's .bts file.")
     text = Decoder(start, source.encoding).decode(start, last=False).replace("\ufeff", "")
     lines = [line for each in text.splitlines() if (line := each.strip(' \t,;"'))]
-    first = next((line for line in lines if line[0] not in "!#%"), "")
-    first = re.split("[!#%]", first)[0].replace('"', "").strip()
-    cells = re.split(r"\s*[;|]\s*|,?\s+" if re.search(r"[\s;|]", first) else ",", first)
-    if source.interval or len(cells) < 2 or not all(map(_NUMBER.fullmatch, cells)):
+    rows = [_cells(line) for line in lines[: limits.HEADER_LINES] if line[0] not in "!#%"]
+    numbers = next((row for row in rows if len(row) > 1 and all(map(_NUMBER.fullmatch, row))), None)
+    if source.interval or not numbers:
         return 0
-    is_marked = lines[0][0] == "!" and len(cells) in (8, 9) and not source.columns.get("wind_speed")
-    return len(cells) if has_suffix or is_marked else 0
+    is_bare, is_full = numbers is rows[0], len(numbers) in (8, 9)
+    if has_suffix:
+        return len(numbers) if is_bare or is_full else 0
+    is_marked = lines[0][0] == "!" and WIND_SPEED.key not in source.columns
+    return len(numbers) if is_bare and is_full and is_marked else 0
+
+
+def _cells(line: str) -> list[str]:
+    line = re.split("[!#%]", line)[0].replace('"', "").strip()
+    return re.split(r"\s*[;|]\s*|,?\s+" if re.search(r"[\s;|]", line) else ",", line)
 
 
 def read_uniform(source: TableSource, width: int, turbines: Sequence[str]) -> Table:

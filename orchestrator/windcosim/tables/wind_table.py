@@ -63,6 +63,9 @@ def _question_height(source: TableSource, table: Table, wanted: float) -> None:
 
 def _from_components(source: TableSource, table: Table, has_direction: bool) -> Table:
     if WIND_U not in table.values:
+        speed = table.columns[WIND_SPEED]
+        if speed.is_vague and re.fullmatch(r"[uv]\d+m?", compact(speed.labels[0])):
+            warn(source, f"{speed.labels[0]!r} is read as the speed, but may be one component.")
         return table
     values = dict(table.values)
     east, north = values.pop(WIND_U), values.pop(WIND_V)
