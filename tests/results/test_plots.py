@@ -44,7 +44,7 @@ def test_notebook_plots_hold_the_recorded_values():
 
 def deficit_along_the_row(results, time, x):
     wakes = results.plot_map(time).data[0]
-    return np.interp(x, 1e3 * wakes.x, wakes.z[np.abs(wakes.y).argmin()])
+    return 100 * (1 - np.interp(x, 1e3 * wakes.x, wakes.z[np.abs(wakes.y).argmin()]) / 10)
 
 
 def test_the_maps_wake_is_jensens_and_travels_with_the_wind():
@@ -71,4 +71,44 @@ def test_a_settled_map_is_the_steady_solvers_field(model):
     x, y = np.meshgrid(1e3 * wakes.x, 1e3 * wakes.y)
     field = 100 * (1 - controller.farm.wakes.field(x, y, 1.0, 250, thrust, yaw=0.4))
     # Pixels differ only where they average over a wake's edge.
-    assert np.abs(wakes.z - field).sum() <= 0.05 * field.sum()
+    assert np.abs(100 * (1 - wakes.z / 9) - field).sum() <= 0.05 * field.sum()
+    assert wakes.zmin <= wakes.z.min() * (1 + 1e-6) and wakes.z.max() <= wakes.zmax * (1 + 1e-6)
+
+
+class Logging(Following):
+    def step(self, scada):
+        if scada.time >= 5:
+            self.log(clock=scada.time, shares=scada.power / scada.power.sum())
+
+
+def test_any_signals_of_any_turbines_can_be_plotted_and_shown_in_a_notebook():
+    layout = {"x": [0, 900, 1800], "y": [0, 0, 0], "names": ["A", "B", "<C>"]}
+    results = simulate(scenario(layout=layout), Logging(None))
+    figure = results.plot(
+        ["thrust", "controller.shares", "farm.power", "controller.clock"], [2, "A"]
+    )
+    assert [trace.name for trace in figure.data[:2]] == ["&lt;C&gt;", "A"]
+    assert figure.data[0].y == pytest.approx(wide(results, "thrust")[2])
+    np.testing.assert_array_equal(figure.data[3].y, wide(results, "controller.shares")[0])
+    assert figure.data[4].y == pytest.approx(results.farm["power"] / 1e6)
+    assert figure.data[5].y[20] == 20
+    assert results.plot_turbine("B").data[-1].meta == "controller.shares"
+    assert f"{results.metrics['mean_power'] / 1e6:.4g}" in results._repr_html_()
+    with pytest.raises(InputError, match="Did you mean 'pitch'"):
+        results.plot("pich")
+
+
+def test_the_animated_map_turns_its_rotors_and_keeps_one_scale():
+    steering = Following(lambda scada: None, Commands(yaw_setpoint=[np.radians(30), 0, 0]))
+    results = simulate(scenario(wind={"speed": [[0, 8], [30, 12]]}), steering)
+    figure = results.animate_map(frames=4)
+    assert [frame.name for frame in figure.frames] == ["0", "10", "20", "30"]
+    assert [f.data[0].z.max() for f in figure.frames] == pytest.approx(
+        [8, 28 / 3, 32 / 3, 12], 0.01
+    )
+    assert figure.data[0].zmax == pytest.approx(12, 0.01)
+    # Turned anticlockwise from facing west, the rotor's northern tip has moved west.
+    rotors = figure.data[2]
+    tips = 1e3 * np.array(sorted(zip(rotors.x[:2], rotors.y[:2], strict=True)))
+    assert tips[0] == pytest.approx([-63 / 2, 63 * np.sqrt(3) / 2], abs=0.5)
+    assert figure.data[1].mode == "markers+text"

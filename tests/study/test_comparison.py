@@ -74,3 +74,15 @@ def test_a_reproduction_runs_on_seeds_1_to_n():
     assert all(figure.holds for figure in figures)
     with pytest.raises(InputError, match="no reproduction"):
         reproduce("nonesuch")
+
+
+def test_controllers_time_series_are_drawn_over_one_another():
+    farm, names = scenario(demand="9 MW"), ["greedy", "scheduler"]
+    alone = simulate(farm.replace({"controller": "scheduler"}))
+    outcome = compare(farm, names, seeds=2, workers=0)
+    assert outcome.plot().data[1].y == pytest.approx(alone.farm["power"] / 1e6)
+    assert "%" in outcome._repr_html_()
+    with pytest.raises(InputError, match="series=True"):
+        outcome.plot("thrust", turbine=1)
+    thrust = compare(farm, names, seeds=1, series=True, workers=0).plot("thrust", turbine=1)
+    assert thrust.data[1].y == pytest.approx(alone.turbines.query("turbine == 1")["thrust"])

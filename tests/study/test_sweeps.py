@@ -1,11 +1,22 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 from support.runs import scenario, scenario_file, windcosim
 
-from windcosim import InputError, RunError, Sweep, simulate, sweep
+from windcosim import Commands, Controller, InputError, Power, RunError, Sweep, simulate, sweep
+from windcosim.cli.sweep import _axes
 
 YEAR = 365.25 * 86_400
+
+
+class Level(Controller):
+    def __init__(self, level: Power = 1e6):
+        self.level = level
+
+    def step(self, scada):
+        return Commands(power_setpoint=self.level)
 
 
 def counted(*arguments, **keywords):
@@ -86,6 +97,10 @@ def test_weights_may_spell_their_values_as_the_sweep_did():
         ({"wind.speed": [8, 8.0]}, "once"),
         ({"wind.speed": [8, 9], "Wind.Speed": [10]}, "twice"),
         ({"controller": [object()]}, "can hold"),
+        ({"controller": [Level()], "controller.level": [1]}, "Give its class"),
+        ({"controller": [Level], "controller.levl": [1]}, "Did you mean 'level'"),
+        ([{"wind.speed": 8}, {"wind.speed": 8}], "twice"),
+        ([8, 9], "list of cases"),
         ({"controller.gain": [1]}, "no such option"),
         ({"seed": range(1001), "duration": range(1, 1001)}, "limit"),
     ],
@@ -124,3 +139,94 @@ def test_the_command_takes_a_wind_rose_as_a_spreadsheet_saves_it(tmp_path):
     power = pd.read_parquet(tmp_path / "out" / "cases.parquet")["mean_power"]
     energy = pd.read_csv(tmp_path / "out" / "lifetime.csv")["annual_energy"]
     assert energy.tolist() == pytest.approx([power @ [0.75, 0.25] * YEAR])
+
+
+def test_controllers_may_be_classes_and_objects_and_cases_may_be_listed():
+    energy = {level: simulate(scenario(), Level(level)).metrics["energy"] for level in (1e6, 2e6)}
+    tuned = sweep(scenario(), {"controller.level": ["1 MW", "2 MW"]}, controller=Level, workers=0)
+    assert tuned.cases["energy"].tolist() == [*energy.values()]
+    cases = [{"controller": Level(2e6)}, {"controller": Level}, {"wind.speed": 8}]
+    listed = sweep(scenario(), cases, workers=0).cases
+    assert listed["controller"].tolist() == ["Level", "Level (2)", "greedy"]
+    assert listed["wind.speed"].tolist() == [12, 12, 8]
+    assert listed["energy"][:2].tolist() == [energy[2e6], energy[1e6]]
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("0:360:90", [0, 90, 180, 270]),
+        ("0:0.9:0.3,5", [0, 0.3, 0.6, 5]),
+        ("20:-30:-20", [20, 0, -20]),
+        ("4:8:2 MW", ["4 MW", "6 MW"]),
+        ("12:00:00,my.py:Mine", ["12:00:00", "my.py:Mine"]),
+    ],
+)
+def test_a_range_leaves_out_its_end(text, values):
+    assert _axes([f"key={text}"]) == {"key": values}
+
+
+@pytest.mark.parametrize("text", ["0:10:0", "10:0:1", "0:1e12:1"])
+def test_an_empty_or_endless_range_is_refused(text):
+    with pytest.raises(InputError, match=r"no value|limit"):
+        _axes([f"key={text}"])
+
+
+def test_turbines_metrics_and_time_series_are_kept_and_can_be_saved(tmp_path):
+    vary, alone = {"wind.speed": [8, 12]}, simulate(scenario())
+    plain, _ = counted(scenario(), vary, out=tmp_path / "a")
+    own = plain.turbine_metrics.query("`wind.speed` == 12")
+    assert own["tower_del"].tolist() == alone.turbine_metrics["tower_del"].tolist()
+    with pytest.raises(InputError, match="series=True"):
+        plain.results(1)
+    assert [counted(scenario(), vary, out=tmp_path / "a", series=True)[1] for _ in "12"] == [2, 0]
+    sweep(scenario(), vary, series=True, workers=0).save(tmp_path / "b")
+    for folder in "ab":
+        stored = Sweep.load(tmp_path / folder).results(1)
+        pd.testing.assert_frame_equal(stored.turbines, alone.turbines, check_exact=True)
+
+
+def test_a_case_whose_number_has_changed_is_run_again_and_one_without_a_checksum_is_not(tmp_path):
+    first, _ = counted(scenario(), seeds=2, out=tmp_path)
+    damaged, older = sorted((tmp_path / "cases").iterdir())
+    record = json.loads(damaged.read_text())
+    record["metrics"]["energy"] += 1
+    damaged.write_text(json.dumps(record))
+    record = json.loads(older.read_text())
+    kept = ("status", "error", "metrics", "turbines", "compiler")
+    older.write_text(json.dumps({key: record[key] for key in kept}))
+    again, ran = counted(scenario(), seeds=2, out=tmp_path)
+    assert ran == 1
+    pd.testing.assert_frame_equal(again.cases, first.cases, check_exact=True)
+
+
+def test_a_heat_map_marks_the_best_point():
+    vary = {"wind.speed": [9, 7], "wind.direction": [270, 0]}
+    swept = sweep(scenario(duration=5), vary, workers=0)
+    cells, best = swept.plot("energy").data
+    assert cells.z[1, 0] == pytest.approx(swept.cases["energy"][2] / 3.6e9)
+    assert best.name.endswith("wind.speed=9, wind.direction=0")
+    assert "4 of 4 cases" in swept._repr_html_()
+
+
+MINE = """
+from windcosim import Commands, Controller
+
+class Mine(Controller):
+    def step(self, scada):
+        return Commands(power_setpoint=1e6)
+"""
+
+
+def test_an_edit_to_the_controller_names_the_stale_cases_and_reruns_them_on_request(tmp_path):
+    (tmp_path / "my.py").write_text(MINE)
+    mine = f"{tmp_path / 'my.py'}:Mine"
+    arguments, out = (scenario(controller=mine), {"controller": [mine, "greedy"]}), tmp_path / "out"
+    first, _ = counted(*arguments, out=out)
+    (tmp_path / "my.py").write_text(MINE.replace("1e6", "2.0e6"))
+    with pytest.raises(InputError, match=r"(?s)1 of the 2 cases.*stale.*Mine, seed=1\nRun just"):
+        counted(*arguments, out=out)
+    pd.testing.assert_frame_equal(Sweep.load(out).cases, first.cases)
+    again, ran = counted(*arguments, out=out, rerun_stale=True)
+    assert ran == 1
+    assert again.cases["energy"][0] > 1.5 * first.cases["energy"][0]

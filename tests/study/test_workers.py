@@ -2,18 +2,23 @@
 
 import json
 import os
+import re
+import shutil
 import signal
 import subprocess
 import sys
 from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 
+import dask
 import pandas as pd
 import psutil
 import pytest
 from support.runs import COMMAND, scenario_file, wait_for, windcosim
 
-from windcosim import Scenario, compare, sweep
+import windcosim as package
+from windcosim import RunError, Scenario, compare, sweep
 
 MINE = """
 import os, time
@@ -27,7 +32,7 @@ class Mine(Controller):
     def step(self, scada):
         if scada.time == 5:
             time.sleep(float(os.environ.get("PAUSE", 0)))
-            if self.level == -1:
+            if self.level in (-1, -3):
                 os._exit(1)
             if self.level == -2:
                 raise ValueError("no such level")
@@ -83,18 +88,36 @@ def stored(study):
     return sorted((study / "out" / "cases").glob("[!.]*.json"))
 
 
+def manuals_flags(command):
+    """The dashboard's flags in the manual's line for `dask scheduler` or `dask worker`."""
+    manual = (Path(__file__).parents[2] / "docs" / "studies.md").read_text(encoding="utf-8")
+    line = re.search(rf"dask {command} .*", manual.replace("\\\n", ""))[0]
+    return " ".join(re.findall(r"--no-dashboard|--dashboard-address 127[\d.:]+", line)).split()
+
+
+def dask_command(command, *arguments):
+    flags = manuals_flags(command)
+    assert "--dashboard-address" in flags  # or it would listen on every interface
+    return [sys.executable, "-m", "dask", command, *arguments, "--host", "127.0.0.1", *flags]
+
+
 @pytest.fixture
-def cluster(tmp_path, start):
-    """A scheduler's address, and two workers that nothing restarts, each in a folder of its own."""
+def scheduler(tmp_path, start):
+    """Its address and its process."""
     contact = tmp_path / "scheduler.json"
-    dask = [sys.executable, "-m", "dask"]
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    start([*dask, "scheduler", *local, "--port", "0", "--scheduler-file", contact], tmp_path / "s")
+    command = dask_command("scheduler", "--port", "0", "--scheduler-file", contact)
+    process = start(command, tmp_path / "s")
     wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
-    address = json.loads(contact.read_text())["address"]
+    return json.loads(contact.read_text())["address"], process
+
+
+@pytest.fixture
+def cluster(tmp_path, start, scheduler):
+    """A scheduler's address, and two workers that nothing restarts, each in a folder of its own."""
+    address, _ = scheduler
     workers = [
         start(
-            [*dask, "worker", address, *local, "--nthreads", "1", "--no-nanny"],
+            dask_command("worker", address, "--nthreads", "1", "--no-nanny"),
             tmp_path / name,
             WINDCOSIM_CACHE=str(tmp_path / name / "cache"),
             PAUSE="0.4",
@@ -102,6 +125,38 @@ def cluster(tmp_path, start):
         for name in ("one", "two")
     ]
     return address, workers
+
+
+def test_a_cluster_listens_on_loopback_and_other_code_or_a_frozen_scheduler_stops_a_sweep(
+    tmp_path, study, start, scheduler
+):
+    address, process = scheduler
+    other = tmp_path / "other" / "windcosim"
+    shutil.copytree(Path(package.__file__).parent, other)
+    for name in ("modelica", "fmus"):
+        shutil.copytree(Path(__file__).parents[2] / name, other / "data" / name)
+    with (other / "simulation.py").open("a") as file:
+        file.write("# an edit\n")
+    command = dask_command("worker", address, "--nthreads", "1", "--no-nanny")
+    worker = start(command, tmp_path / "w", PYTHONPATH=str(other.parent))
+    scenario = Scenario.load(study / "farm.yaml")
+    with pytest.raises(RunError, match="another version of windcosim"):
+        sweep(scenario, out=study / "out", scheduler=address)
+    assert not stored(study)
+    sockets = [each for p in (process, worker) for each in psutil.Process(p.pid).net_connections()]
+    assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
+
+    def freeze(done, total):
+        if done:
+            process.send_signal(signal.SIGSTOP)
+
+    shutil.copy(Path(package.__file__).with_name("simulation.py"), other)
+    with (
+        dask.config.set({"distributed.comm.timeouts.connect": "2s"}),
+        pytest.raises(RunError, match="not answered for 2 s"),
+    ):
+        sweep(scenario, seeds=3, out=study / "out", scheduler=address, progress=freeze)
+    assert len(stored(study)) == 1
 
 
 def test_a_cluster_with_no_shared_files_survives_a_killed_worker_and_a_crashing_case(
@@ -186,14 +241,16 @@ def test_a_killed_sweep_resumes_with_what_is_missing(study, start):
 
 
 def test_cases_that_fail_or_take_their_worker_down_are_recorded_and_the_rest_go_on(study):
-    done = windcosim(
-        "sweep", "farm.yaml", "--vary", "controller.level=1,-1,2,-2,3", "--out", "out", cwd=study
-    )
+    # While one worker starts again, healthy cases wait behind a crashing one on the other.
+    vary = ["--vary", "controller.level=-1,1,-3,2,-2", "--out", "out", "--workers", 2]
+    done = windcosim("sweep", "farm.yaml", *vary, cwd=study, env={"PAUSE": "0.2"})
     table = pd.read_parquet(study / "out" / "cases.parquet")
-    assert table["status"].tolist() == ["ok", "failed", "ok", "failed", "ok"]
-    assert "took down" in table["error"][1]
-    assert "no such level" in table["error"][3]
+    assert table["status"].tolist() == ["failed", "ok"] * 2 + ["failed"]
+    assert "took down" in table["error"][0]
+    assert "no such level" in table["error"][4]
     assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    told = windcosim("sweep", "farm.yaml", *vary, "--debug", cwd=study).stderr
+    assert 'in step\n    raise ValueError("no such level")' in told
 
 
 def test_a_script_needs_no_main_guard_and_may_define_its_controller(study):

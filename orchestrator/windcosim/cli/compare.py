@@ -35,6 +35,8 @@ if TYPE_CHECKING:
 )
 @options.seeds(default=5)
 @click.option("--out", type=options.PATH, help="A folder to store the cases in.")
+@options.series
+@options.rerun_stale
 @options.where_to_run
 @options.html_report
 @options.as_json
@@ -44,6 +46,8 @@ def compare(
     controllers: str,
     seeds: int,
     out: Path | None,
+    series: bool,
+    rerun_stale: bool,
     workers: int | None,
     scheduler: str | None,
     report: bool,
@@ -54,11 +58,11 @@ def compare(
 
     scenario = options.load_scenario(scenario_file, settings)
     contenders = options.parse_list(controllers)
-    out = out or (options.new_folder(f"{scenario_file.stem}-compare") if report else None)
+    out = out or (options.new_folder(f"{scenario_file.stem}-compare") if report or series else None)
     with stdout_reserved(as_json), progress("Comparing") as update:
         outcome = comparison.compare(
             scenario, contenders, seeds=seeds, out=out, workers=workers, scheduler=scheduler,
-            progress=update,
+            series=series, rerun_stale=rerun_stale, progress=update,
         )  # fmt: skip
     if as_json:
         print_json({

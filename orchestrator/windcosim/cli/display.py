@@ -87,4 +87,5 @@ def raise_for_failures(cases: pd.DataFrame, keys: Sequence[str]) -> None:
         for row in failed.drop_duplicates("error").head(5).to_dict("records")
     ]
     if lines:
-        raise RunError("\n  ".join([f"{len(failed)} of {len(cases)} cases failed.", *lines]))
+        heading = f"{len(failed)} of {len(cases)} cases failed. --debug shows where."
+        raise RunError("\n  ".join([heading, *lines]))

@@ -19,6 +19,10 @@ PATH = click.Path(path_type=Path)
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON alone.")
 html_report = click.option("--report", is_flag=True, help="Also write an HTML report.")
+series = click.option("--series", is_flag=True, help="Keep each case's time series too.")
+rerun_stale = click.option(
+    "--rerun-stale", is_flag=True, help="Run again the cases whose controller has been edited."
+)
 
 
 def seeds(default: int | None) -> Callable[[Command], Command]:

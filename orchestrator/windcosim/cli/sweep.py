@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from decimal import Decimal
+from math import ceil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,12 +19,18 @@ from windcosim.cli.display import (
     raise_for_failures,
     report_to,
 )
+from windcosim.core.errors import InputError
 from windcosim.core.labels import HEADLINE, readable, scale
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from windcosim.study.sweeps import Sweep
+
 _MOST_ROWS = 30
+# Without leading zeros, as 06:30:15 is a time of day.
+_NUMBER = r"\s*([-+]?(?!0\d)(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*"
+_RANGE = re.compile(rf"{_NUMBER}:{_NUMBER}:{_NUMBER}([^\d\s:.][^:]*)?")
 
 
 @click.command()
@@ -30,12 +39,18 @@ _MOST_ROWS = 30
     "--vary",
     multiple=True,
     metavar="KEY=A,B,...",
-    help="A key and its values. Repeat it to run every combination.",
+    help="A key and its values, or a range as 0:360:45. Repeat it to run every combination.",
 )
 @options.seeds(default=1)
 @click.option("--out", type=options.PATH, required=True, help="The folder; run again to resume.")
 @click.option("--retry-failed", is_flag=True, help="Run the cases stored as failed again.")
-@click.option("--weights", type=options.PATH, help="A table of varied keys and `weight`.")
+@options.rerun_stale
+@options.series
+@click.option(
+    "--weights",
+    type=options.PATH,
+    help="A table of keys and `weight`, or a windIO wind resource. It supplies the keys' values.",
+)
 @click.option(
     "--years",
     type=click.FloatRange(min=0, min_open=True),
@@ -52,6 +67,8 @@ def sweep(
     seeds: int,
     out: Path,
     retry_failed: bool,
+    rerun_stale: bool,
+    series: bool,
     weights: Path | None,
     years: float,
     workers: int | None,
@@ -59,17 +76,15 @@ def sweep(
     report: bool,
 ) -> None:
     """Run every combination of some keys' values, on several seeds."""
-    from windcosim.results.files import write_csv
     from windcosim.study import sweeps
-    from windcosim.study.weighting import read_weights
 
     scenario = options.load_scenario(scenario_file, settings)
     axes = _axes(vary)
-    shares = None if weights is None else read_weights(weights, list(axes))
     with progress("Sweeping") as update:
         outcome = sweeps.sweep(
             scenario, axes, seeds=seeds, out=out, workers=workers, scheduler=scheduler,
-            retry_failed=retry_failed, progress=update,
+            weights=weights, years=years, series=series, retry_failed=retry_failed,
+            rerun_stale=rerun_stale, progress=update,
         )  # fmt: skip
     cases = outcome.cases
     done = cases[cases["status"] == "ok"]
@@ -82,22 +97,61 @@ def sweep(
             done.groupby(outcome.varied, sort=False)[metrics].mean().reset_index(), outcome.varied
         )
     print_compilers(cases)
-    if shares is not None and len(done) == len(cases):
-        lifetime = outcome.lifetime(shares, years)
-        write_csv(lifetime, out / "lifetime.csv")
-        click.echo(f"Weighted, over {years:g} years ({out / 'lifetime.csv'}):")
-        _print(lifetime, outcome.varied)
+    if weights is not None and len(done) == len(cases):
+        click.echo(f"Weighted ({out / 'lifetime.csv'}, and turbine_lifetime.csv beside it):")
+        _print_lifetime(outcome)
     if report:
         report_to(out)
     raise_for_failures(cases, outcome.varied)
 
 
 def _axes(vary: Sequence[str]) -> dict[str, list[Any]]:
-    from windcosim.study.sweeps import check_keys
+    from windcosim.study.axes import check_keys
 
     pairs = [options.split_setting("--vary", setting) for setting in vary]
     check_keys([key for key, _ in pairs])
-    return {key: options.parse_list(text) for key, text in pairs}
+    return {
+        key: [value for item in options.parse_list(text) for value in _expanded(item)]
+        for key, text in pairs
+    }
+
+
+def _expanded(item: Any) -> list[Any]:
+    """The values of a range such as 0:360:45 or "4:12:2 MW". Anything else is one value."""
+    from windcosim.study.plan import check_size
+
+    if not (found := isinstance(item, str) and _RANGE.fullmatch(item)):
+        return [item]
+    start, stop, step = map(Decimal, found.groups()[:3])  # in floats, 0:0.9:0.3 would hold 0.9
+    if not step or (count := ceil((stop - start) / step)) < 1:
+        raise InputError(f"The range {item} holds no value. Write START:STOP:STEP, as 0:360:45.")
+    check_size(count, 1)
+    values = [start + number * step for number in range(count)]
+    if unit := found[4]:
+        return [f"{value} {unit}" for value in values]
+    return [int(value) if value == int(value) else float(value) for value in values]
+
+
+def _print_lifetime(outcome: Sweep) -> None:
+    from windcosim.study.lifetime import loads_among
+    from windcosim.study.plan import described
+
+    table = outcome.lifetime()
+    for row in table.head(_MOST_ROWS).to_dict("records"):
+        labels = described({key: row[key] for key in outcome.varied if key in row})
+        energy = " ".join(readable("annual_energy", row["annual_energy"]))
+        click.echo(f"{labels}{': ' if labels else ''}annual_energy {energy}")
+        lines = [
+            (
+                load := f"{part}_del",
+                readable(load, row[load])[0],
+                *readable(load, row[f"{part}_worst_del"]),
+                str(row[f"{part}_worst"]),
+            )
+            for part in loads_among(table.columns)
+        ]
+        if lines:
+            print_table([("lifetime load", "mean", "worst", "", "worst turbine"), *lines], "<>><<")
 
 
 def _print(table: pd.DataFrame, keys: Sequence[str]) -> None:

@@ -19,7 +19,7 @@ def case_labels(cases: pd.DataFrame, keys: Sequence[str]) -> list[str]:
     short = [key.split(".")[-2 if key.endswith(_VAGUE) else -1] for key in keys]
     names = short if len(set(short)) == len(short) else keys
     return [
-        ", ".join(f"{name}={_value(value)}" for name, value in zip(names, row, strict=True))
+        ", ".join(f"{name}={value_label(value)}" for name, value in zip(names, row, strict=True))
         for row in cases[list(keys)].itertuples(index=False)
     ]
 
@@ -30,5 +30,5 @@ def fitted(label: str) -> str:
     return as_text(label if len(label) <= _LONGEST else f"{label[:half]}…{label[-half:]}")
 
 
-def _value(value: object) -> str:
+def value_label(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)

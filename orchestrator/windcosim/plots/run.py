@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,8 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from windcosim.core.arrays import Floats
-from windcosim.core.labels import SIGNALS, scale
-from windcosim.plots.style import COLOURS, INK, as_text, styled, time_unit
+from windcosim.core.labels import LOADS, SIGNALS, scale
+from windcosim.plots.style import COLOURS, INK, LOGGED, as_text, signal_label, styled, time_unit
 from windcosim.plots.thinning import peaks
 
 _MOST_POINTS = 3000
@@ -38,6 +38,13 @@ def power_figure(farm: pd.DataFrame, *, has_demand: bool) -> go.Figure:
     return styled(figure, 340, xaxis_title=title, yaxis_title="Power (MW)", hovermode="x unified")
 
 
+def shown_signals(columns: Iterable[str], settings: Mapping[str, Any]) -> list[str]:
+    """Of a turbine's columns: the main signals, then those that the user recorded or logged."""
+    given, recorded = list(columns), settings["record"]["variables"]
+    own = [name for name in given if name in recorded or name.startswith(LOGGED)]
+    return [name for name in dict.fromkeys([*SIGNALS, *own]) if name in given]
+
+
 def signals_figure(time: Floats, signals: Mapping[str, Floats]) -> go.Figure:
     """A panel for each of one turbine's signals; each trace's `meta` is the signal's name."""
     panels = [name for name in signals if name == "power" or name not in _WITH_POWER]
@@ -45,7 +52,7 @@ def signals_figure(time: Floats, signals: Mapping[str, Floats]) -> go.Figure:
     seconds, title = time_unit(time.max(initial=0))
     for row, panel in enumerate(panels, 1):
         for name in [n for n in _WITH_POWER if n in signals] if panel == "power" else [panel]:
-            label, divisor, unit = SIGNALS.get(name, (as_text(name), 1.0, ""))
+            label, divisor, unit = signal_label(name)
             line = {"color": _WITH_POWER.get(name, COLOURS[0]), "width": 1.2}
             trace = _line(time / seconds, signals[name] / divisor, label, line)
             figure.add_trace(trace.update(meta=name, showlegend=panel == "power"), row, 1)
@@ -54,15 +61,15 @@ def signals_figure(time: Floats, signals: Mapping[str, Floats]) -> go.Figure:
     # The legend stands just above the power panel, the only one with several lines.
     top = figure.get_subplot(panels.index("power") + 1, 1).yaxis.domain[1]
     layout = {"hovermode": "x unified", "margin": {"l": 84, "t": 12}, "legend": {"y": top}}
-    return styled(figure, 60 + 130 * len(panels), **layout)
+    return styled(figure, 60 + 115 * len(panels), **layout)
 
 
 def loads_figure(table: pd.DataFrame) -> go.Figure | None:
     """From the turbines' metrics; None if they hold no loads."""
-    parts = [part for part in ("shaft", "tower") if f"{part}_del" in table]
+    parts = [part for part in LOADS if f"{part}_del" in table]
     if not parts:
         return None
-    figure = make_subplots(len(parts), shared_xaxes=True, vertical_spacing=0.06)
+    figure = make_subplots(len(parts), shared_xaxes=True, vertical_spacing=0.12 / len(parts))
     names = [as_text(name) for name in table["name"]]
     few = len(names) <= _MOST_NAMES
     kinds = {"del": "Damage-equivalent load", "std": "Standard deviation"}
@@ -80,13 +87,14 @@ def loads_figure(table: pd.DataFrame) -> go.Figure | None:
                 hovertemplate=f"%{{hovertext}}: %{{y:,.0f}} {unit}<extra></extra>",
             )
             figure.add_trace(trace, row, 1)
-        figure.update_yaxes(title=f"{part.capitalize()} ({unit})", rangemode="tozero", row=row)
+        title = {"text": f"{LOADS[part]}<br>{unit}", "font": {"size": 12}}
+        figure.update_yaxes(title=title, rangemode="tozero", row=row)
     figure.update_xaxes(title="Turbine", row=len(parts))
     if few:
         figure.update_xaxes(tickvals=list(range(len(names))), ticktext=names)
         spare = max(4 - len(names), 0) / 2  # keeps a lone turbine's bars from filling the page
         figure.update_xaxes(range=[-0.5 - spare, len(names) - 0.5 + spare])
-    return styled(figure, 90 + 170 * len(parts))
+    return styled(figure, 90 + 140 * len(parts), margin={"l": 96})
 
 
 def _line(time: Floats, values: Floats, name: str, line: Mapping[str, Any]) -> go.Scatter:

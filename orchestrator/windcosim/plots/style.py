@@ -5,10 +5,23 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from windcosim.core.labels import SIGNALS, scale, title, titled
+from windcosim.core.roles import UNITS
+
 INK, MUTED, GRID = "#1d2733", "#66727f", "#e6eaee"
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"]
 
+LOGGED = "controller."
+"""How the columns of a controller's logged signals begin."""
+
+_FARM_SIGNALS = {
+    "demand": ("Demand", 1e6, "MW"),
+    "charge_power": ("Into the battery", 1e6, "MW"),
+    "stored_energy": ("Stored", 3.6e9, "MWh"),
+    "wind_direction": ("Wind direction", 1.0, "deg"),
+    "grid_frequency": ("Grid frequency", 1.0, "Hz"),
+}
 _AXIS = {
     "gridcolor": GRID,
     "zeroline": False,
@@ -40,6 +53,24 @@ def styled(figure: go.Figure, height: int, **layout: Any) -> go.Figure:
 def as_text(name: object) -> str:
     """Plotly reads tags in labels, and users' names must stay text."""
     return html.escape(str(name), quote=False).replace("%{", "%&#123;")
+
+
+def signal_label(name: str) -> tuple[str, float, str]:
+    """For any column: its label, what to divide its values by, and the unit that gives."""
+    if name.startswith(LOGGED):
+        return as_text(name.removeprefix(LOGGED)), 1.0, "logged"
+    unit = UNITS.get(name, "1")
+    return (SIGNALS | _FARM_SIGNALS).get(name) or (as_text(name), 1.0, "" if unit == "1" else unit)
+
+
+def metric_label(metric: str) -> str:
+    """The metric's title, with its unit if it has one."""
+    return titled(metric) if scale(metric)[1] else title(metric)
+
+
+def colour_bar(text: str, **place: float) -> dict[str, Any]:
+    heading = {"text": text, "side": "right", "font": {"size": 13}}
+    return {"thickness": 12, "outlinewidth": 0, "title": heading, **place}
 
 
 def time_unit(duration: float) -> tuple[float, str]:

@@ -15,7 +15,15 @@ def peaks(values: Floats, most: int) -> Indices:
     stretches = np.pad(values, (0, -len(values) % width), mode="edge").reshape(-1, width)
     starts = np.arange(len(stretches)) * width
     ends = [0, len(values) - 1]
-    return np.unique([*ends, *(starts + stretches.argmin(1)), *(starts + stretches.argmax(1))])
+    missing = np.isnan(stretches)
+    lowest = np.where(missing, np.inf, stretches).argmin(1)
+    highest = np.where(missing, -np.inf, stretches).argmax(1)
+    return np.unique([*ends, *(starts + lowest), *(starts + highest)])
+
+
+def spread(rows: int, most: int) -> Indices:
+    """At most this many of the rows, evenly spaced, but always the first and the last."""
+    return np.linspace(0, rows - 1, min(rows, max(most, 2))).round().astype(np.intp)
 
 
 class Envelopes:

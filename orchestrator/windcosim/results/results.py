@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from html import escape
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from windcosim.core.errors import InputError, suggest
-from windcosim.core.labels import SIGNALS
+from windcosim.core.labels import HEADLINE, readable, title
 from windcosim.results.files import (
     SCENARIO,
     SUMMARY,
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
     from plotly.graph_objects import Figure
+
+    from windcosim.plots.wake_map import WakeMap
 
 
 class Results:
@@ -66,6 +70,23 @@ class Results:
     def __repr__(self) -> str:
         state = "complete" if self.complete else "incomplete"
         return f"<Results, {state}, of {len(self.summary['turbines']['name'])} turbines>"
+
+    def _repr_html_(self) -> str:
+        """For Jupyter."""
+        shown = [name for name in ("mean_power", *HEADLINE) if name in self.metrics]
+        rows = "".join(
+            "<tr><th>{}</th><td>{}</td><td>{}</td></tr>".format(
+                title(name), *readable(name, self.metrics[name])
+            )
+            for name in shown
+        )
+        count = len(self.summary["turbines"]["name"])
+        about = (
+            f"of {count:,} turbine{'s' * (count > 1)} for {self.summary.get('simulated_s', 0):,g} s"
+            f" under {self.summary['provenance']['controller']}."
+        )
+        about += "" if self.complete else f" The run is incomplete. {self.summary.get('error', '')}"
+        return f"<p><b>Results</b> {escape(about)}</p><table>{rows}</table>"
 
     @cached_property
     def turbines(self) -> pd.DataFrame:
@@ -117,20 +138,50 @@ class Results:
         write_csv(self.farm, path / "farm.csv")
         write_csv(self.turbine_metrics.reset_index(), path / "turbine_metrics.csv")
 
+    def plot(
+        self, signals: str | Iterable[str], turbines: int | str | Iterable[int | str] | None = None
+    ) -> Figure:
+        """A panel for each signal, with a line for each of the `turbines`, by default all.
+
+        A signal is a column of `turbines`, or else of `farm`; "farm.power" asks for the farm's.
+        Turbines are given by number or name. All plots are Plotly figures.
+        """
+        from windcosim.plots.signals import Line, panels_figure
+
+        names = self.turbine_metrics["name"]
+        numbers = list(names.index)
+        if turbines is not None:
+            alone = isinstance(turbines, str) or not isinstance(turbines, Iterable)
+            given: Any = [turbines] if alone else turbines
+            numbers = [turbine_number(self, each) for each in given]
+        panels: dict[str, dict[str, Line]] = {}
+        for signal in [signals] if isinstance(signals, str) else signals:
+            if signal in self.turbines:
+                times = self.turbines["time"].to_numpy()[:: len(names)]
+                values = self.turbines[signal].to_numpy().reshape(-1, len(names))
+                lines = {names[n]: (times, values[:, n]) for n in numbers}
+                panels.setdefault(signal, {}).update(lines)
+            elif (column := str(signal).removeprefix("farm.")) in self.farm:
+                panels.setdefault(column, {})[""] = self.farm["time"], self.farm[column]
+            else:
+                known = [*self.turbines.columns, *self.farm.columns]
+                raise InputError(f"There is no signal '{signal}'. {suggest(str(signal), known)}")
+        if not panels or not numbers:
+            raise InputError("A plot needs one signal and one turbine at least.")
+        return panels_figure(panels)
+
     def plot_power(self) -> Figure:
-        """Farm power against demand and available power. All plots are Plotly figures."""
+        """Farm power against demand and available power."""
         from windcosim.plots.run import power_figure
 
         return power_figure(self.farm, has_demand=self.settings["demand"] is not None)
 
-    def plot_turbine(self, turbine: int) -> Figure:
-        """The signals of the turbine with this number."""
-        from windcosim.plots.run import signals_figure
+    def plot_turbine(self, turbine: int | str) -> Figure:
+        """The main signals of the turbine with this number or name, and those logged for it."""
+        from windcosim.plots.run import shown_signals, signals_figure
 
-        if turbine not in self.turbine_metrics.index:
-            raise InputError(f"Turbines are numbered from 0 to {len(self.turbine_metrics) - 1}.")
-        own = self.turbines[self.turbines["turbine"] == turbine]
-        signals = {name: own[name].to_numpy() for name in SIGNALS if name in own}
+        own = turbine_table(self, turbine)
+        signals = {name: own[name].to_numpy() for name in shown_signals(own.columns, self.settings)}
         return signals_figure(own["time"].to_numpy(), signals)
 
     def plot_loads(self) -> Figure:
@@ -143,8 +194,20 @@ class Results:
 
     def plot_map(self, time: float = 0.0, signal: str = "power") -> Figure:
         """The farm from above at the sample nearest to `time`, turbines coloured by `signal`."""
+        wake_map = self._wake_map(signal)
+        return wake_map.picture(int(abs(self.farm["time"].to_numpy() - time).argmin()), signal)
+
+    def animate_map(self, signal: str = "power", frames: int = 30) -> Figure:
+        """`plot_map` at so many times, spread over the run, with a slider and a play button."""
+        from windcosim.plots.thinning import spread
+
+        if not isinstance(frames, Integral) or frames < 2:
+            raise InputError(f"`frames` must be a whole number from 2, not {frames!r}.")
+        return self._wake_map(signal).animation(spread(len(self.farm), frames), signal)
+
+    def _wake_map(self, signal: str) -> WakeMap:
         from windcosim.flow.field import History
-        from windcosim.plots.wake_map import WakeMap
+        from windcosim.plots.wake_map import MAP_SIGNALS, WakeMap
 
         if signal not in self.turbines:
             raise InputError(
@@ -155,13 +218,11 @@ class Results:
             raise InputError("This run has no samples to draw.")
         signals = {
             name: self.turbines[name].to_numpy().reshape(-1, count)[: len(times)]
-            for name in (signal, "wind_speed", "thrust_coefficient", "yaw")
+            for name in (signal, *MAP_SIGNALS)
             if name in self.turbines
         }
         history = History(times, self.farm["wind_direction"].to_numpy(), signals)
-        wake_map = WakeMap(self.turbine_metrics, self.settings, history)
-        row = int(abs(times - time).argmin())
-        return wake_map.figure(wake_map.deficit(row), signal, signals[signal][row])
+        return WakeMap(self.turbine_metrics, self.settings, history)
 
     def _table(self, name: str) -> pd.DataFrame:
         import pandas as pd
@@ -181,6 +242,21 @@ class Results:
         if self.complete and read_index(self.folder / SUMMARY)["timing"] != self.summary["timing"]:
             raise InputError(f"Another run has replaced these results in {self.folder}.")
         return read_parts(self.folder / f"{name}.parquet", self._checksums.get(name))
+
+
+def turbine_number(results: Results, turbine: int | str) -> int:
+    names: list[str] = results.summary["turbines"]["name"]
+    if isinstance(turbine, str):
+        if turbine not in names:
+            raise InputError(f"No turbine is called '{turbine}'. {suggest(turbine, names)}")
+        return names.index(turbine)
+    if turbine not in range(len(names)):
+        raise InputError(f"Turbines are numbered from 0 to {len(names) - 1}.")
+    return int(turbine)
+
+
+def turbine_table(results: Results, turbine: int | str) -> pd.DataFrame:
+    return results.turbines[results.turbines["turbine"] == turbine_number(results, turbine)]
 
 
 def turbine_blocks(results: Results) -> Iterator[Columns]:

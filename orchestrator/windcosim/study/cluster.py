@@ -6,22 +6,24 @@ import os
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
 from typing import Any
 
 import dask
+from dask.utils import parse_timedelta
 from distributed import Client, LocalCluster
 from distributed.utils import silence_logging_cmgr
 
-from windcosim.core.errors import InputError
+from windcosim.core.errors import InputError, RunError
 from windcosim.host.cache import cache_folder
 from windcosim.host.interrupts import uninterrupted
 
 _GRACE = 1.0  # seconds for a worker to end by itself
+_FAREWELL = 5.0  # seconds for a scheduler to let us go
 _LOCAL_SETTINGS = {
-    # A case is run again once, in case its worker died of something else.
-    "distributed.scheduler.allowed-failures": 1,
+    # The runner tries a case again itself, alone.
+    "distributed.scheduler.allowed-failures": 0,
     # A long native call must not look like a dead worker.
     "distributed.scheduler.worker-ttl": None,
     "distributed.worker.daemon": False,
@@ -37,8 +39,27 @@ def remote_client(address: str) -> Iterator[Client]:
             client = Client(address, timeout=20, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"No Dask scheduler answers at '{address}': {error}") from error
-        with client:
+        try:
             yield client
+        finally:
+            with suppress(TimeoutError):  # a frozen scheduler does not answer this either
+                client.close(timeout=min(time_limit(), _FAREWELL))
+
+
+def time_limit() -> float:
+    """The seconds that a scheduler has to answer: Dask's own limit for connecting."""
+    return parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
+
+
+def thread_count(client: Client) -> int:
+    """Of all the workers. Asking also shows that the scheduler is alive."""
+    try:
+        return sum(client.nthreads(callback_timeout=time_limit()).values())
+    except TimeoutError:
+        raise RunError(
+            f"The Dask scheduler has not answered for {time_limit():g} s. Check that it is running "
+            "and can be reached. DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT sets this limit."
+        ) from None
 
 
 @contextmanager

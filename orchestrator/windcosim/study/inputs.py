@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
+from importlib.util import find_spec
 from pathlib import Path
 
 from windcosim.core.errors import RunError
@@ -30,11 +31,26 @@ def modelica_descriptors(scenario: Scenario) -> list[Descriptor]:
     return [descriptor for descriptor in used if descriptor.model]
 
 
-def fingerprint(scenario: Scenario) -> str:
+def fingerprint(scenario: Scenario, with_controller: bool = True) -> str:
     """Changes with any value, file or shipped model, but not when the files move together."""
     named = {path: Path(f"/{number}") for number, path in enumerate(named_files(scenario))}
     values = json.dumps(relocated(scenario, named), sort_keys=True)
-    return digest(_shipped(), values, *map(content_hash, user_files(scenario)))
+    files = user_files(scenario)
+    if not with_controller:
+        code = {controller_file(scenario.controller.type), *_helpers(scenario.controller.type)}
+        files = [path for path in files if path not in code]
+    return digest(_shipped(), values, *map(content_hash, files))
+
+
+@cache
+def code_digest() -> str:
+    """Tells two installations apart, even where their version numbers are the same."""
+    hashes: list[str] = []
+    for package in filter(None, map(find_spec, ("windcosim", "windcosim_controllers"))):
+        for root in package.submodule_search_locations or ():
+            sources = (path for path in Path(root).rglob("*") if path.suffix in (".py", ".c", ".h"))
+            hashes += map(file_sha256, sorted(sources))
+    return digest(_shipped(), *hashes)
 
 
 def check_unchanged(hashes: Mapping[Path, str]) -> None:

@@ -7,6 +7,7 @@ share a process between threads. Run as a module, this is that process.
 import _thread
 import os
 import pickle
+import platform
 import subprocess
 import sys
 import threading
@@ -17,6 +18,7 @@ from typing import BinaryIO
 from windcosim.core.errors import RunError
 from windcosim.loop.user_code import USER_ERRORS, describe
 from windcosim.study.case import CRASHED, Outcome, run_case
+from windcosim.study.inputs import code_digest
 from windcosim.study.packed_inputs import Delivery, PackedInputs
 
 _ATTEMPTS = 2  # the first process may have died of something else
@@ -25,23 +27,40 @@ _Order = tuple[bytes, Delivery]
 _thread_state = threading.local()
 
 
-def run_isolated(pickled_case: bytes, packed_inputs: PackedInputs) -> Outcome:
+def run_isolated(pickled_case: bytes, packed_inputs: PackedInputs, code: str) -> Outcome:
+    """`code` is the digest of the windcosim that asks. Dask does not compare ours with it."""
     try:
         order = pickled_case, packed_inputs.deliver()
     except RunError as error:
         return Outcome(error=str(error))
     for _ in range(_ATTEMPTS):
-        process = _thread_state.process = getattr(_thread_state, "process", None) or _start()
+        process = getattr(_thread_state, "process", None)
+        is_new = process is None
+        process = _thread_state.process = process or _start()
         assert process.stdin is not None and process.stdout is not None
         try:
+            if is_new:
+                _thread_state.code = pickle.load(process.stdout)
+            if _thread_state.code != code:
+                _end(process)
+                if not is_new:
+                    continue  # the package may have been updated since that process began
+                raise RunError(
+                    f"A worker on {platform.node()} has another version of windcosim: its code's "
+                    f"digest is {_thread_state.code[:12]}, not {code[:12]}. Install the same there."
+                )
             pickle.dump(order, process.stdin)
             process.stdin.flush()
             return pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
-            _thread_state.process = None
-            with suppress(OSError), process:
-                process.kill()
+            _end(process)
     return Outcome(error=CRASHED)
+
+
+def _end(process: "subprocess.Popen[bytes]") -> None:
+    _thread_state.process = None
+    with suppress(OSError), process:
+        process.kill()
 
 
 def _start() -> "subprocess.Popen[bytes]":
@@ -58,6 +77,8 @@ def _serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    pickle.dump(code_digest(), replies)
+    replies.flush()
     orders: SimpleQueue[_Order | None] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, orders), daemon=True).start()
     while order := orders.get():

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 from windcosim.control import Controller
 from windcosim.core.errors import InputError
 from windcosim.host.cache import digest
 from windcosim.host.interrupts import terminable
 from windcosim.loop.guarded_controller import GuardedController
+from windcosim.loop.loading import make_controller
 from windcosim.results.files import FORMAT_VERSION
 from windcosim.scenario import Scenario
-from windcosim.study.case import set_up
+from windcosim.study.case import Keep, set_up
 from windcosim.study.inputs import (
     check_unchanged,
     content_hash,
@@ -29,6 +31,11 @@ from windcosim.study.runner import Job, Progress, Runner
 from windcosim.turbine.model import compiled_fmu
 
 MOST_CASES = 1_000_000
+_MOST_NAMED = 8
+
+_log = logging.getLogger("windcosim.study")
+
+FromPython = Controller | type[Controller]
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,9 @@ class Plan:
     scenario: Scenario
     variants: Sequence[Variant]
     seeds: int
+    series: bool = False
+    extras: Mapping[str, Any] = field(default_factory=dict)
+    """More for study.json to hold."""
 
     def run(
         self,
@@ -52,14 +62,15 @@ class Plan:
         runner: Runner,
         progress: Progress | None,
         retry_failed: bool = False,
+        rerun_stale: bool = False,
     ) -> Ledger:
         """Checks every variant, then runs the cases that `out` does not hold yet."""
         check_size(len(self.variants), self.seeds)
         index, versions = self._index()
         ledger = Ledger(index, None if out is None else Path(out).absolute())
         cases = ledger.index["cases"]
-        to_run = (None, "failed") if retry_failed else (None,)
-        missing = [n for n, case in enumerate(cases) if ledger.status(case["key"]) in to_run]
+        _tell_of_stale(ledger, rerun_stale)
+        missing = [n for n in range(len(cases)) if self._is_due(ledger, n, retry_failed)]
         show: Callable[[float, float], None] = progress or (lambda done, total: None)
         with terminable(), ledger.writing(), runner:
             show(len(cases) - len(missing), len(cases))
@@ -68,7 +79,19 @@ class Plan:
                 check_unchanged(versions[missing[place] // self.seeds])
                 ledger.add(cases[missing[place]]["key"], outcome)
                 show(done, len(cases))
+        _log_tracebacks(ledger)
         return ledger
+
+    def _is_due(self, ledger: Ledger, number: int, retry_failed: bool) -> bool:
+        key = ledger.index["cases"][number]["key"]
+        if ledger.status(key) != "ok":
+            return retry_failed or ledger.status(key) is None
+        return self.series and not ledger.has_results(key)
+
+    def _kept(self, number: int) -> Keep:
+        if self.series:
+            return "series"
+        return "outline" if self.kind == "comparison" and not number % self.seeds else "metrics"
 
     def _index(self) -> tuple[dict[str, Any], list[dict[Path, str]]]:
         """The content of study.json, and for each variant the hashes of its files."""
@@ -88,8 +111,10 @@ class Plan:
             "format_version": FORMAT_VERSION,
             "kind": self.kind,
             "fingerprint": digest(fingerprint(self.scenario), *sorted(varied)),
+            "without_controller": digest(fingerprint(self.scenario, False), *sorted(varied)),
             "scenario": self.scenario.to_dict(),
             "varied": varied,
+            **self.extras,
             "cases": cases,
         }
         return index, versions
@@ -114,7 +139,54 @@ class Plan:
             variant = self.variants[number // self.seeds]
             if variant is not current:
                 current, scenario = variant, self.scenario.replace(variant.changes)
-            yield Job(scenario, scenario.seed + number % self.seeds, variant.controller)
+            seed = scenario.seed + number % self.seeds
+            yield Job(scenario, seed, variant.controller, keep=self._kept(number))
+
+
+def is_from_python(value: object) -> TypeGuard[FromPython]:
+    return issubclass(value if isinstance(value, type) else type(value), Controller)
+
+
+def as_object(controller: FromPython, options: Mapping[str, Any]) -> Controller:
+    if isinstance(controller, type):
+        return make_controller(controller.__name__, options, controller)[0]
+    if options:
+        raise InputError(
+            f"controller.{next(iter(options))} cannot be set on an object. "
+            f"Give its class, {type(controller).__name__}, in its place."
+        )
+    return controller
+
+
+def described(labels: Mapping[Any, Any]) -> str:
+    return ", ".join(f"{key}={value}" for key, value in labels.items())
+
+
+def _tell_of_stale(ledger: Ledger, rerun: bool) -> None:
+    """An edit to the scenario's own controller may outdate a whole study, so that needs consent."""
+    stale, is_scenarios_own = ledger.stale()
+    if not stale:
+        return
+    lines = [described(labels) for labels in stale[:_MOST_NAMED]]
+    lines += [f"and {len(stale) - _MOST_NAMED:,} more"] * (len(stale) > _MOST_NAMED)
+    text = (
+        f"{len(stale):,} of the {len(ledger.index['cases']):,} cases in {ledger.folder} are stale, "
+        "since their controller or one of their files has changed:\n  " + "\n  ".join(lines)
+    )
+    if is_scenarios_own and not rerun:
+        raise InputError(
+            f"{text}\nRun just those again with --rerun-stale (rerun_stale=True in Python), "
+            "or choose another folder."
+        )
+    _log.warning("%s\nThose are run again.", text)
+
+
+def _log_tracebacks(ledger: Ledger) -> None:
+    if _log.isEnabledFor(logging.DEBUG):
+        failed = [case for case in ledger.index["cases"] if ledger.status(case["key"]) == "failed"]
+        for case in failed[:_MOST_NAMED]:
+            if trace := ledger.record(case["key"]).get("traceback"):
+                _log.debug("The case %s failed:\n%s", described(case["labels"]), trace)
 
 
 def check_size(variants: int, seeds: int) -> None:

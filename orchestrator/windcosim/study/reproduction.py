@@ -90,6 +90,7 @@ def reproduce(
         metrics = {}
         for number, outcome in runner.run(jobs):
             if outcome.error is not None:
+                logging.getLogger("windcosim.study").debug("%s", outcome.traceback)
                 raise RunError(f"A run of '{case.name}' failed: {outcome.error}")
             metrics[number] = outcome.metrics
             if progress:

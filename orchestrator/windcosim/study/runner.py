@@ -12,7 +12,8 @@ from windcosim.control import Controller
 from windcosim.core.errors import InputError, RunError, WindcosimError
 from windcosim.host.native import usable_cores
 from windcosim.scenario import Scenario
-from windcosim.study.case import CRASHED, Case, Measure, Outcome, run_case
+from windcosim.study.case import CRASHED, Case, Keep, Measure, Outcome, run_case
+from windcosim.study.inputs import code_digest
 from windcosim.study.packed_inputs import PackedInputs, Packing
 
 if TYPE_CHECKING:
@@ -31,6 +32,10 @@ class Job:
     seed: int
     controller: Controller | None = None
     measure: Measure | None = None
+    keep: Keep = "metrics"
+
+
+_Finished = tuple[int, Job, Outcome | None]  # no outcome if its worker died
 
 
 class Runner:
@@ -66,16 +71,17 @@ class Runner:
                 yield number, run_case(_case(job, job.scenario.to_dict()))
             return
         self._workers = min(self._workers, last_jobs or self._workers)
-        running: dict[Future[Outcome], int] = {}
         try:
-            for number, job in enumerate(jobs):
-                running[self._submit(job)] = number
-                # Dask blames a death on every task that a worker held, so none is left to queue.
-                while len(running) >= self._slots():
-                    yield from self._collect(running)
-            while running:
-                self._slots()  # says so if the last worker has left
-                yield from self._collect(running)
+            # Dask blames a worker's death on every task that it held, even those that only waited.
+            suspects = []
+            for number, job, outcome in self._spread(enumerate(jobs)):
+                if outcome is None:
+                    suspects.append((number, job))
+                else:
+                    yield number, outcome
+            for suspect in suspects:
+                for number, _, outcome in self._spread([suspect]):
+                    yield number, outcome or Outcome(error=CRASHED)
         except WindcosimError:
             raise
         except Exception as error:
@@ -84,6 +90,16 @@ class Runner:
                 f"The Dask cluster failed ({cause}). Check that it is "
                 "still running, and that its workers have this version of windcosim."
             ) from error
+
+    def _spread(self, jobs: Iterable[tuple[int, Job]]) -> Iterator[_Finished]:
+        running: dict[Future[Outcome], tuple[int, Job]] = {}
+        for number, job in jobs:
+            running[self._submit(job)] = number, job
+            while len(running) >= self._slots():
+                yield from self._collect(running)
+        while running:
+            self._slots()  # says so if the last worker has left, or the scheduler is frozen
+            yield from self._collect(running)
 
     def _connect(self) -> Client:
         if self._client is None:
@@ -98,7 +114,9 @@ class Runner:
     def _slots(self) -> int:
         if not self._scheduler:
             return self._workers
-        threads = sum(self._connect().nthreads().values())
+        from windcosim.study.cluster import thread_count
+
+        threads = thread_count(self._connect())
         if not threads:
             self._warn(f"The cluster at {self._scheduler} has no workers; waiting for some.")
         return max(threads, 1)
@@ -115,10 +133,11 @@ class Runner:
             # As a task, not scattered data: the scheduler can give it again after a worker dies.
             self._packed_inputs[packing.key] = client.submit(_itself, packing.pack(), pure=False)
         case = pickled_with_code(_case(job, packing.values))
-        return client.submit(run_isolated, case, self._packed_inputs[packing.key], pure=False)
+        inputs = self._packed_inputs[packing.key]
+        return client.submit(run_isolated, case, inputs, code_digest(), pure=False)
 
-    def _collect(self, running: dict[Future[Outcome], int]) -> Iterator[tuple[int, Outcome]]:
-        from distributed import KilledWorker, wait
+    def _collect(self, running: dict[Future[Outcome], tuple[int, Job]]) -> Iterator[_Finished]:
+        from distributed import wait
 
         try:
             with self._connect().as_current():
@@ -126,14 +145,28 @@ class Runner:
         except TimeoutError:
             return
         for future in finished:
-            try:
-                outcome = future.result()
-            except KilledWorker:
-                outcome = Outcome(error=CRASHED)
-            for text in outcome.warnings:
+            outcome = self._fetch(future)
+            for text in outcome.warnings if outcome else ():
                 self._warn(text)
             future.release()
-            yield running.pop(future), outcome
+            yield *running.pop(future), outcome
+
+    def _fetch(self, future: Future[Outcome]) -> Outcome | None:
+        from distributed import KilledWorker
+
+        from windcosim.study.cluster import time_limit
+
+        seconds = time_limit()
+        while True:
+            try:
+                return future.result(seconds)
+            except KilledWorker:
+                return None
+            except TimeoutError:
+                if future.status == "error":
+                    raise
+                self._slots()  # if the scheduler answers, the outcome is only large
+                seconds *= 2
 
     def _warn(self, text: str) -> None:
         if text not in self._warned:
@@ -142,7 +175,7 @@ class Runner:
 
 
 def _case(job: Job, values: dict[str, Any]) -> Case:
-    return Case(values | {"seed": job.seed}, job.controller, job.measure)
+    return Case(values | {"seed": job.seed}, job.controller, job.measure, job.keep)
 
 
 def _itself(packed_inputs: PackedInputs) -> PackedInputs:

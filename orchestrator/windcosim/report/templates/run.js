@@ -16,17 +16,28 @@ function unpack(signal, row, length) {
   return Array.from(levels, (level) => (level === MISSING ? null : signal.low + level * signal.step));
 }
 
-const deficits = bytes(explorer.deficits);
+const winds = bytes(explorer.winds);
+
+// Each rotor is a line through its hub, square to its heading.
+function turnRotors(frame) {
+  const [, { x, y }, rotors] = figures.map.data;
+  const angles = unpack(explorer.headings, frame, explorer.turbines).map((angle) => (angle * Math.PI) / 180);
+  const ends = (hub, half) => [hub - half, hub + half, null];
+  rotors.x = angles.flatMap((angle, n) => ends(x[n], explorer.radii[n] * Math.cos(angle)));
+  rotors.y = angles.flatMap((angle, n) => ends(y[n], -explorer.radii[n] * Math.sin(angle)));
+}
 
 function showFrame() {
   const frame = element("frame").valueAsNumber;
   const signal = explorer.colours[element("colour").value];
   const [wakes, turbines] = figures.map.data;
-  const size = deficits.length / explorer.frames.length;
+  const size = winds.length / explorer.frames.length;
+  const speed = (level) => explorer.lows[frame] + level * explorer.steps[frame];
   wakes.z = [];
   for (let start = frame * size; start < (frame + 1) * size; start += explorer.width) {
-    wakes.z.push(Array.from(deficits.subarray(start, start + explorer.width), (half) => half / 2));
+    wakes.z.push(Array.from(winds.subarray(start, start + explorer.width), speed));
   }
+  turnRotors(frame);
   const color = unpack(signal, frame, explorer.turbines);
   Object.assign(turbines.marker, { color, cmin: signal.low, cmax: signal.high, cauto: false });
   turbines.marker.colorbar.title.text = `${signal.label} (${signal.unit})`;
@@ -38,21 +49,21 @@ function showFrame() {
 // The map keeps the farm's proportions, with its colour bars beside it, or below on a phone.
 function fitMap() {
   const { data: [wakes, turbines], layout } = figures.map;
-  const aspect = deficits.length / explorer.frames.length / explorer.width ** 2;
+  const aspect = winds.length / explorer.frames.length / explorer.width ** 2;
   const room = Math.max(element("map").parentElement.clientWidth - 40, 280);
   const narrow = room < 600;
-  const [sides, below] = narrow ? [60, 130] : [170, 64];
+  const [sides, below] = narrow ? [60, 148] : [170, 82];
   const height = Math.min((room - sides) * aspect, 560);
   layout.width = narrow ? room + 20 : height / aspect + sides;
   layout.height = Math.max(height, narrow ? 160 : 260) + below;
-  turbines.marker.size = Math.max(3, Math.min(14, 0.25 * height / Math.sqrt(aspect * explorer.turbines)));
+  turbines.marker.size = Math.max(3, Math.min(12, 0.14 * height / Math.sqrt(aspect * explorer.turbines)));
   element("map").style.width = `${layout.width}px`;
   [turbines.marker.colorbar, wakes.colorbar].forEach((bar, place) => {
     const across = { orientation: "h", x: 0.22 + 0.54 * place, y: 0, yref: "container", yanchor: "bottom" };
     const upright = { orientation: "v", x: 1.02, y: 0.76 - 0.52 * place, yref: "paper", yanchor: "middle" };
     Object.assign(bar, narrow ? across : upright).title.side = narrow ? "bottom" : "right";
   });
-  layout.margin = { t: 12, b: below - 12 };
+  layout.margin = { t: 30, b: below - 30 };
 }
 
 // In a mixed farm, a turbine may lack a signal that others have.
@@ -105,6 +116,7 @@ element("frame").oninput = element("colour").onchange = showFrame;
 element("turbine").onchange = showTurbine;
 element("play").onclick = togglePlay;
 draw("power");
+if (figures.logged) draw("logged");
 for (const trace of figures.loads?.data ?? []) trace.hovertext = figures.map.data[1].text;
 if (figures.loads) draw("loads");
 showTurbine();
