@@ -257,6 +257,21 @@ def test_a_unit_that_contradicts_the_fmu_wins_with_one_warning(modelica, caplog)
     assert caplog.text.count("in kW, but") == 1
 
 
+@pytest.mark.parametrize(
+    "origin",
+    [
+        {"type": "FarmControl.mo"},
+        {"Type": "FarmControl.mo:FarmControl"},
+        {"model": "FarmControl", "sources": "FarmControl.mo"},
+    ],
+)
+def test_ways_to_name_a_modelica_controller(origin):
+    controller = origin | {"signals": SIGNALS | {"demand": {"unit": "W"}}}
+    farm = Scenario.from_dict(values(**FARM, controller=controller), EXAMPLE)
+    assert Scenario.from_dict(farm.to_dict()) == farm
+    assert_same_run(simulate(farm), simulate(farm, sharing(0.1)))
+
+
 @pytest.mark.parametrize("file", ["FarmControl.mo", "FarmControl.fmu"])
 def test_studies_watch_the_file_and_send_it_to_workers(tmp_path, modelica, file):
     shutil.copy(modelica if file.endswith("fmu") else EXAMPLE / file, tmp_path / file)

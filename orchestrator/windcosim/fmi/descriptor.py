@@ -138,7 +138,7 @@ class Descriptor(Section):
         if (self.fmu is None) == (self.model is None):
             raise ValueError("Give either `fmu` (a file) or `model` (a Modelica class).")
         if (self.sources or self.averaged_model) and self.model is None:
-            raise ValueError("`sources` and `averaged_model` go with `model`, not with `fmu`.")
+            raise ValueError("`averaged_model` and `sources` go with `model`, not with `fmu`.")
         if self.kind == "turbine" and (lacks := [k for k in _RATINGS if not getattr(self, k)]):
             raise ValueError(f"A turbine needs a positive {' and '.join(lacks)}.")
         if strangers := [role for role in self.signals if role not in _ROLES[self.kind]]:

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from windcosim.build.outline import Outline
 from windcosim.build.sources import find_libraries, read_source
 from windcosim.core.errors import InputError, suggest
 from windcosim.core.quantities import Duration
-from windcosim.documents.section import FilePath, Section, fold
+from windcosim.documents.section import FilePath, Section, as_list, fold
 from windcosim.fmi.controller_ports import CONTROLLER_ROLES, Signals
 from windcosim.fmi.descriptor import Descriptor, Parameter, Sources, role_factor
 from windcosim.host.resources import MODELICA
@@ -22,8 +22,30 @@ def is_fmu_type(name: str) -> bool:
     return name.strip().lower().endswith((".fmu", ".mo"))
 
 
-def _as_signals(value: Any) -> Any:
-    return value if isinstance(value, Mapping | Signals) else {"name": value}
+def as_fmu_options(values: Mapping[str, Any]) -> dict[str, Any] | None:
+    """A controller's keys with its file as `type`, or None if they name no FMU or Modelica file.
+
+    Besides that form, they may name it as a turbine's descriptor does, or as `file.mo:Class`.
+    """
+    options, keys = dict(values), {fold(key): key for key in values}
+    if "type" in keys:
+        name = str(options[keys["type"]])
+        file, _, model = name.rpartition(":")
+        if file.lower().endswith(".mo") and not is_fmu_type(name):
+            return options | {keys["type"]: file, "model": model}
+        return options if is_fmu_type(name) else None
+    if "fmu" in keys:
+        return {"type": options.pop(keys["fmu"])} | options
+    if sources := as_list(options.get(keys.get("sources", ""))):
+        first = str(sources[0])
+        return {"type": first if is_fmu_type(first) else f"{first}/package.mo"} | options
+    return None
+
+
+def _as_signals(role: str, value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return {"name": value}
+    return value if "name" in map(fold, value) else {"name": role, **value}
 
 
 class FmuChoice(Section):
@@ -32,9 +54,7 @@ class FmuChoice(Section):
     type: FilePath
     model: str | None = None
     sources: Sources = ()
-    signals: dict[str, Annotated[Signals, BeforeValidator(_as_signals)]] = Field(
-        default_factory=dict
-    )
+    signals: dict[str, Signals] = Field(default_factory=dict)
     parameters: dict[str, Parameter] = Field(default_factory=dict)
     interface: Literal["auto", "co_simulation", "model_exchange"] = "auto"
     max_step: Duration | None = Field(None, gt=0)
@@ -74,7 +94,7 @@ class FmuChoice(Section):
     def _fold_roles(cls, signals: Any) -> Any:
         if not isinstance(signals, Mapping):
             return {} if signals is None else signals
-        folded = {fold(role): signal for role, signal in signals.items()}
+        folded = {fold(role): _as_signals(fold(role), signal) for role, signal in signals.items()}
         if len(folded) < len(signals):
             raise InputError("A role is given twice.")
         return folded

@@ -30,7 +30,7 @@ from windcosim.documents.section import (
 from windcosim.documents.yaml_text import plain
 from windcosim.fmi.descriptor import Descriptor
 from windcosim.host.plugins import CONTROLLERS, is_installed, plugin_names
-from windcosim.scenario.fmu_controller import FmuChoice, is_fmu_type
+from windcosim.scenario.fmu_controller import FmuChoice, as_fmu_options, is_fmu_type
 from windcosim.scenario.turbines import load_descriptor, located_turbine
 
 DESIGN_TURBINE = "design_turbine"
@@ -72,8 +72,8 @@ class ControllerChoice(Section):
         if not isinstance(values, dict):
             return values
         options = plain(values)
-        if any(fold(key) == "type" and is_fmu_type(str(value)) for key, value in options.items()):
-            choice = FmuChoice.model_validate(values, context=info.context)
+        if of_fmu := as_fmu_options(options):
+            choice = FmuChoice.model_validate(of_fmu, context=info.context)
             return choice.model_dump(mode="json", exclude_unset=True)
         for key in [key for key in options if fold(key) == DESIGN_TURBINE]:
             source, folder = options.pop(key), context_folder(info)
@@ -94,8 +94,6 @@ class ControllerChoice(Section):
         if is_fmu_type(name):
             return name  # its options' check has made it absolute
         file, _, attribute = name.strip().rpartition(":")
-        if is_fmu_type(file):
-            raise InputError("Give the file alone. A Modelica class is named under `model`.")
         if file.lower().endswith(".py") and attribute.isidentifier():
             path = resolve_path(file, context_folder(info))
             read_start(path, 0, largest=DOCUMENT_BYTES)
