@@ -85,6 +85,8 @@ class MeanWind:
         direction = float(np.degrees(np.angle(self._heading)) % 360)
         probe = SteadyWakes(self._flow, self._shape, direction)
         kept = probe.wind(_TYPICAL_THRUST * self._running) / self._shape
+        if self._running.any():  # a rotor that feathers estimates its wind badly
+            kept *= self._running
         unwaked = kept >= _UNWAKED * kept.max()
         scale = self.at_rotors[unwaked].sum() / self._shape[unwaked].sum()
         return SteadyWakes(self._flow, scale * self._shape, direction)

@@ -1,12 +1,16 @@
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy.stats import norm
 from support import flow_validation as validation
 from support.flow import in_line
 
 from windcosim import InputError, Scenario, SteadyFlow, load_turbine, simulate
-from windcosim_controllers.wake_steering import YawPlanner
+from windcosim.scenario.dependencies import named_files
+from windcosim_controllers.wake_steering.planner import YawPlanner
+from windcosim_controllers.wake_steering.table import YawTable
 
 ANGLES = np.radians(np.arange(-25, 26, 5))
 
@@ -18,6 +22,7 @@ def planner(x, y):
 
 
 def yaw_degrees(wind, duration, controller="wake_steering", **keys):
+    """The offset asked of the front turbine."""
     scenario = Scenario(
         duration=duration,
         layout=in_line(2),
@@ -26,7 +31,7 @@ def yaw_degrees(wind, duration, controller="wake_steering", **keys):
         controller=controller,
         **keys,
     )
-    return np.degrees(simulate(scenario).turbines.query("turbine == 0").yaw.to_numpy())
+    return np.degrees(simulate(scenario).turbines.query("turbine == 0").yaw_setpoint.to_numpy())
 
 
 @pytest.mark.parametrize("model", ["jensen", "gaussian"])
@@ -39,8 +44,8 @@ def test_it_raises_the_energy_of_an_aligned_row(model):
 def test_the_plan_is_as_good_as_trying_every_combination(direction):
     plans = planner([0, 700, 1500, 2100], [0, 0, 40, -30])
     every = np.array([(*plan, 5) for plan in product(range(11), repeat=3)])
-    best = plans.predict(every, 8, direction)[0].sum(axis=1).max()
-    assert plans.predict(plans.best(8, direction), 8, direction)[0].sum() > 0.998 * best
+    best = plans.predict(every, 8, direction).sum(axis=1).max()
+    assert plans.predict(plans.best(8, direction), 8, direction).sum() > 0.998 * best
 
 
 def test_distant_rows_planned_together_get_the_plan_of_one_alone():
@@ -62,7 +67,7 @@ def test_it_follows_a_turning_wind():
     # Wind from north of west already carries the wake to the right of the second rotor.
     assert yaw[0] > 10
     assert yaw[700] < -10
-    assert yaw[-1] == pytest.approx(0, abs=0.1)
+    assert yaw[-1] == 0
 
 
 def test_a_noisy_vane_does_not_make_it_swap_sides():
@@ -81,3 +86,76 @@ def test_the_direction_deadband_is_in_degrees(deadband, swaps_sides):
     wind = {"speed": 8, "direction": [[10, 274], [20, 266]]}
     yaw = yaw_degrees(wind, 400, {"type": "wake_steering", "direction_deadband": deadband})
     assert (yaw[-1] < 0) == swaps_sides
+
+
+def test_a_plan_for_a_scattered_direction_does_better_there_than_one_for_a_fixed_direction():
+    plans = planner([0, 630, 1260], [0, 0, 0])
+    fixed = plans.best(8, 273)
+    plans.direction_std = 6
+    hedged = plans.best(8, 273)
+    plans.direction_std = 0
+    directions = 273 + 6 * norm.ppf((np.arange(60) + 0.5) / 60)
+    totals = sum(plans.predict(np.array([fixed, hedged]), 8, each) for each in directions).sum(1)
+    assert totals[1] > totals[0]
+
+
+def test_it_does_not_steer_for_a_stopped_turbine_but_does_once_that_is_back():
+    events = [{"time": 10, "type": "stop", "turbines": [1]}, {"time": 100, "type": "start"}]
+    yaw = yaw_degrees({"speed": 8}, 250, events=events)
+    assert yaw[20] == 0 < 10 < min(yaw[0], yaw[-1])
+
+
+def test_it_plans_with_the_wakes_that_it_is_given():
+    assert not yaw_degrees({"speed": 8}, 2, {"type": "wake_steering", "design_wake": "none"}).any()
+
+
+def floris_table(turbines=2):
+    """The columns of FLORIS's `df_opt`, with offsets that tell their row."""
+    rows = list(product([350.0, 0.0, 10.0], [6.0, 10.0], [0.06, 0.12]))
+    table = pd.DataFrame(rows, columns=["wind_direction", "wind_speed", "turbulence_intensity"])
+    front = {350: -10, 0: 20, 10: 10}
+    offsets = [np.full(turbines, front[d] * s / 10 * (i == 0.06)) for d, s, i in rows]
+    return table.assign(yaw_angles_opt=offsets, farm_power_opt=1e6)
+
+
+@pytest.mark.parametrize("saved", ["frame", "csv", "spreadsheet"])
+def test_a_floris_table_is_interpolated_through_north_and_ends_with_its_sector(saved, tmp_path):
+    source, path = floris_table(40), tmp_path / "offsets.csv"  # so many that NumPy wraps its lines
+    if saved == "csv":
+        source.to_csv(path)
+    elif saved == "spreadsheet":
+        columns = pd.DataFrame(source.pop("yaw_angles_opt").tolist()).add_prefix("Yaw ")
+        source.join(columns).to_csv(path, sep=";", decimal=",", encoding="utf-8-sig", index=False)
+    table = YawTable(source if saved == "frame" else path, 40, 0.07)
+    winds = [(10, 0), (10, 355), (8, 5), (12, -10), (10, 11), (10, 180)]
+    offsets = np.degrees([table.offsets(*wind)[-1] for wind in winds])
+    assert offsets == pytest.approx([20, 5, 12, -10, 0, 0])
+
+
+def test_a_tables_offset_turns_the_nacelle_as_in_floris(tmp_path):
+    (tmp_path / "offsets.csv").write_text("wind_direction,yaw_0,yaw_1\n260,20,0\n280,20,0\n")
+    (tmp_path / "farm.yaml").write_text(
+        "duration: 2\nlayout: {x: [0, 882], y: [0, 0]}\nwind: {speed: 8}\n"
+        "controller: {type: wake_steering, yaw_table: offsets.csv}"
+    )
+    scenario = Scenario.load(tmp_path / "farm.yaml")
+    assert named_files(scenario) == [tmp_path / "offsets.csv"]
+    # FLORIS's users turn a nacelle to the wind's direction less the offset.
+    assert simulate(scenario).turbines.nacelle_heading.tolist()[-2:] == pytest.approx([250, 270])
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        (floris_table(3), "row 1 has 3 offsets, for 2 turbines"),
+        (floris_table().drop(columns="wind_direction"), "no column 'wind_direction'"),
+        (floris_table().drop(columns="yaw_angles_opt"), "yaw_angles_opt"),
+        ({"wind_direction": [0, 5], "yaw_angles_opt": [[0, 0], [250, 270]]}, "row 2.*degrees"),
+        ({"wind_direction": [0, None], "yaw_angles_opt": [[0, 0]] * 2}, "a number in every row"),
+        ([1, 2], "mapping of columns"),
+        ("absent.csv", "absent.csv"),
+    ],
+)
+def test_a_faulty_table_is_refused_with_its_cause(table, message):
+    with pytest.raises(InputError, match=f"controller.yaw_table: .*{message}"):
+        YawTable(table, 2, 0.06)

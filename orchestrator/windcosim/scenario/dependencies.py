@@ -14,7 +14,7 @@ from windcosim.scenario.windio import read_plant
 
 def named_files(scenario: Scenario) -> list[Path]:
     """Every file or folder of the user's that the scenario names."""
-    found = list(_paths(scenario))
+    found = [*_paths(scenario), *scenario.controller.tables]
     turbines = scenario.turbine if isinstance(scenario.turbine, tuple) else (scenario.turbine,)
     design = scenario.controller.options.get(DESIGN_TURBINE)
     for path in dict.fromkeys(each for each in (*turbines, design) if _is_path(each)):

@@ -34,7 +34,8 @@ from windcosim.scenario.fmu_controller import FmuChoice, as_fmu_options, is_fmu_
 from windcosim.scenario.turbines import load_descriptor, located_turbine
 
 DESIGN_TURBINE = "design_turbine"
-"""The one option of controllers that is known to name a file."""
+"""The one option of all controllers that is known to name a file."""
+_YAW_TABLE = "yaw_table"
 
 
 class ControllerChoice(Section):
@@ -66,6 +67,12 @@ class ControllerChoice(Section):
         """The options as those of an FMU, if `type` names one or its Modelica file."""
         return FmuChoice(type=Path(self.type), **self.options) if is_fmu_type(self.type) else None
 
+    @property
+    def tables(self) -> list[Path]:
+        """The files that a shipped controller reads."""
+        options = self.model_extra or {}
+        return [Path(options[key]) for key in _table_keys(options | {"type": self.type})]
+
     @model_validator(mode="before")
     @classmethod
     def _plain_options(cls, values: Any, info: ValidationInfo) -> Any:
@@ -82,6 +89,10 @@ class ControllerChoice(Section):
             elif isinstance(source, dict):
                 source = load_descriptor(source, folder).model_dump(mode="json")
             options[DESIGN_TURBINE] = source
+        for key in _table_keys(options):
+            path = resolve_path(options[key], context_folder(info))
+            read_start(path, 0, largest=DOCUMENT_BYTES)
+            options[key] = str(path)
         try:
             json.dumps(options, allow_nan=False)
         except (TypeError, ValueError):
@@ -103,6 +114,12 @@ class ControllerChoice(Section):
         if ".py" in name.lower():
             raise InputError(f"Name the file and its class, as in 'my.py:Class', not '{name:.80}'.")
         return known_name(name, plugin_names(CONTROLLERS), "controller")
+
+
+def _table_keys(options: dict[str, Any]) -> list[str]:
+    texts = {key: value for key, value in options.items() if isinstance(value, str)}
+    steers = any(fold(k) == "type" and fold(v) == "wake_steering" for k, v in texts.items())
+    return [key for key in texts if steers and fold(key) == _YAW_TABLE]
 
 
 def controller_file(name: str) -> Path | None:
