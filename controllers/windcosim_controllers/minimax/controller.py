@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 from scipy.optimize import brentq
 
@@ -24,7 +25,13 @@ from windcosim_controllers.minimax.induction import (
     Winds,
     thrust_coefficient,
 )
-from windcosim_controllers.wake_response import MeanWind, SteadyWakes, check_farm_size
+from windcosim_controllers.wake_response import (
+    DesignWake,
+    MeanWind,
+    SteadyWakes,
+    check_farm_size,
+    running,
+)
 
 _CALM = 1.0  # m/s
 
@@ -48,6 +55,7 @@ class Minimax(Controller):
     averaging: Annotated[Duration, Field(gt=0)] = 30.0
     """Of the measured wind, and of the model's error in power."""
     design_turbine: str | None = None
+    design_wake: DesignWake = None
 
     needs = ("tip_speed_ratio_setpoint",)
 
@@ -55,17 +63,18 @@ class Minimax(Controller):
         check_farm_size("minimax", farm)
         self._farm = farm
         self._curves = InductionCurves(farm.design_turbines(self.design_turbine))
-        turbulence = EffectiveTurbulence(farm.x, farm.y, farm.rotor_diameter)
-        self._problem = InductionProblem(turbulence, self._curves.power_scale, self._curves.largest)
+        self._turbulence = EffectiveTurbulence(farm.x, farm.y, farm.rotor_diameter)
+        self._pose(np.ones(farm.size, dtype=bool))
         self._fallbacks = 0
         self._shortfall = 0.0
         self._next_solve = self.interval
         # Nothing is measured yet, so the first solve is through the wakes in either case.
-        wakes = SteadyWakes(farm.wakes, farm.wind_speed, farm.wind_direction)
+        flow = farm.design_wakes(self.design_wake)
+        wakes = SteadyWakes(flow, farm.wind_speed, farm.wind_direction)
         self._solve(wakes, float(farm.wind_speed.mean()), farm.demand)
         commands = self._commands(farm.demand)
         at_rotors = wakes.wind(thrust_coefficient(self._induction))
-        self._wind = MeanWind(farm, self.averaging, at_rotors)
+        self._wind = MeanWind(farm, self.averaging, at_rotors, flow)
         return commands
 
     def step(self, scada: Scada) -> Commands | None:
@@ -73,7 +82,9 @@ class Minimax(Controller):
         # The model's error, not the tracking error, so that a demand out of reach winds nothing up.
         missing = self._expected_power - float(scada.power.sum())
         self._shortfall += self._wind.gain * (missing - self._shortfall)
-        if scada.time >= self._next_solve:
+        if changed := not np.array_equal(running(scada), self._running):
+            self._pose(running(scada))
+        if changed or scada.time >= self._next_solve:
             self._next_solve = scada.time + self.interval
             wakes = self._wind.wakes()
             winds = wakes if self.winds == "wakes" else MeasuredWinds(self._wind.at_rotors)
@@ -85,8 +96,12 @@ class Minimax(Controller):
     def metrics(self) -> Mapping[str, float]:
         return {"fallbacks": self._fallbacks}
 
+    def _pose(self, running: np.ndarray) -> None:
+        self._running, self._largest = running, running * self._curves.largest
+        self._problem = InductionProblem(self._turbulence, self._curves.power_scale, self._largest)
+
     def _solve(self, winds: Winds, free_wind: float, demand: float) -> None:
-        problem, largest = self._problem, self._curves.largest
+        problem, largest = self._problem, self._largest
         self._winds, self._most = winds, problem.power(largest, winds)
         ambient_std = self._farm.turbulence_intensity * free_wind
         wanted = min(self._wanted(demand), self._most)
@@ -115,7 +130,7 @@ class Minimax(Controller):
     def _scaled_to(self, power: float) -> Floats:
         """The solution moved towards zero, or towards full induction, until it gives `power`."""
         solution = self._solution
-        ceiling = solution if self.turbulence_limit is not None else self._curves.largest
+        ceiling = solution if self.turbulence_limit is not None else self._largest
 
         def along(position: float) -> Floats:
             return min(position, 1) * solution + max(position - 1, 0) * (ceiling - solution)

@@ -59,7 +59,8 @@ class InductionProblem:
 
     Args:
         power_scale: each turbine's power over Cp·v³, W/(m/s)³: ½ρπR² and its efficiency.
-        largest: a_mppt, each turbine's induction at its best tip-speed ratio.
+        largest: a_mppt, each turbine's induction at its best tip-speed ratio. Zero marks a
+            stopped turbine, whose own turbulence does not count.
     """
 
     def __init__(
@@ -163,4 +164,7 @@ class InductionProblem:
             slope += by_wind[:, None] * response
             power_slope += (3 * power / wind) @ response * thrust_slope
         intensity = model.intensity(thrust, wind, ambient_std)
-        return _Point(power.sum(), power_slope, intensity, slope * thrust_slope)
+        runs = self._largest > 0
+        return _Point(
+            power.sum(), power_slope, runs * intensity, np.outer(runs, thrust_slope) * slope
+        )

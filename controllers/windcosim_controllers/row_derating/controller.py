@@ -13,12 +13,19 @@ from windcosim_controllers.row_derating.curves import GustyCurves
 from windcosim_controllers.row_derating.planning import LOADS, MOST_SEARCHED, optimise, search
 from windcosim_controllers.row_derating.setpoints import Dispatcher
 from windcosim_controllers.row_derating.steady import SteadyFarm
-from windcosim_controllers.wake_response import MeanWind, SteadyWakes, check_farm_size
+from windcosim_controllers.wake_response import (
+    DesignWake,
+    MeanWind,
+    SteadyWakes,
+    check_farm_size,
+    running,
+)
 
 _METHODS = {"search": search, "optimiser": optimise}
 _NEW_WIND, _NEW_DIRECTION = 0.25, 1.0  # m/s, degrees
 _URGENT = 4.0  # times those: a plan so far out is renewed at once
 _LOOK_INTERVAL = 10.0  # s
+_STALE = 0.25  # of the mean wind: no gust moves a whole farm so far
 _LONGEST_PERIOD = 2.0  # s. At 5 s, stale set-points cost as much as the wakes give.
 
 
@@ -36,6 +43,7 @@ class RowDerating(Controller):
     min_gain: Annotated[float, Field(ge=0)] = 0.005
     """The share of greedy power that a plan must promise to add."""
     design_turbine: str | None = None
+    design_wake: DesignWake = None
 
     needs = ("power_setpoint",)
 
@@ -45,11 +53,13 @@ class RowDerating(Controller):
         self._check(farm, turbines[0])
         self._farm, self._curves = farm, GustyCurves(turbines, LOADS[::-1])
         self._gains: list[float] = []
-        self._plan(SteadyWakes(farm.wakes, farm.wind_speed, farm.wind_direction), 0.0)
+        self._running, flow = np.ones(farm.size, dtype=bool), farm.design_wakes(self.design_wake)
+        self._plan(SteadyWakes(flow, farm.wind_speed, farm.wind_direction), 0.0)
         self._next_look = _LOOK_INTERVAL
         loads = self._loads_for(farm.demand)
         wind = self._model.state(loads).wind_speed
-        self._wind = MeanWind(farm, self.averaging, wind)
+        self._wind = MeanWind(farm, self.averaging, wind, flow)
+        self._recent = MeanWind(farm, _LOOK_INTERVAL, wind, flow)
         self._dispatcher = Dispatcher(farm, turbines, self._curves, wind, loads)
         available = self._curves.available_power(wind, np.zeros(farm.size))
         return Commands(
@@ -58,14 +68,21 @@ class RowDerating(Controller):
 
     def step(self, scada: Scada) -> Commands:
         self._wind.update(scada)
-        if scada.time >= self._next_look:
+        self._recent.update(scada)
+        before, self._running = self._running, running(scada)
+        if not np.array_equal(before, self._running):
+            self._plan(self._wind.wakes(), scada.time)
+        elif scada.time >= self._next_look:
             self._next_look = scada.time + _LOOK_INTERVAL
             wakes = self._wind.wakes()
             due = scada.time >= self._planned_at + self.averaging
             if self._drift(wakes) > (1 if due else _URGENT):
                 self._plan(wakes, scada.time)
+        mean = self._wind.at_rotors.mean()
+        stale = abs(self._recent.at_rotors.mean() - mean) > _STALE * mean
+        loads = self._model.greedy if stale else self._loads_for(scada.demand)
         setpoints = self._dispatcher.setpoints(
-            self._loads_for(scada.demand), scada.demand, scada.wind_speed, scada.available_power
+            loads, scada.demand, scada.wind_speed, scada.available_power
         )
         return Commands(power_setpoint=setpoints)
 
@@ -95,7 +112,7 @@ class RowDerating(Controller):
 
     def _plan(self, wakes: SteadyWakes, time: float) -> None:
         farm, self._planned_at = self._farm, time
-        model = SteadyFarm(self._curves, wakes, farm.x, farm.y, self._gusty)
+        model = SteadyFarm(self._curves, wakes, farm.x, farm.y, self._gusty, 1.0 * self._running)
         self._model, self._greedy_total = model, float(model.total(model.greedy))
         loads = _METHODS[self.method](model)
         gain = float(model.total(loads)) / self._greedy_total - 1 if self._greedy_total else 0.0

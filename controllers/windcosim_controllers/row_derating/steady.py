@@ -26,6 +26,7 @@ class SteadyFarm:
     """Turbines in one free wind. `loads` has a value per turbine, or a row of them per case.
 
     With `gusty`, the curves are read at the turbulence that the wake model gives each rotor.
+    `running` is 0 for a stopped turbine, which gives no power and casts no wake.
     """
 
     curves: Curves
@@ -33,6 +34,7 @@ class SteadyFarm:
     x: Floats
     y: Floats
     gusty: bool = False
+    running: Floats | float = 1.0
 
     @property
     def upwind_first(self) -> list[int]:
@@ -50,10 +52,10 @@ class SteadyFarm:
 
     def thrust(self, wind: Floats, loads: Floats) -> Floats:
         """The thrust coefficients. They take the turbulence to be that of greedy operation."""
-        return self.curves.thrust_coefficient(wind, self._greedy_intensity, loads)
+        return self.running * self.curves.thrust_coefficient(wind, self._greedy_intensity, loads)
 
     def available_power(self, state: SteadyState) -> Floats:
-        return self.curves.available_power(state.wind_speed, self._intensity(state))
+        return self.running * self.curves.available_power(state.wind_speed, self._intensity(state))
 
     def total(self, loads: Floats) -> Floats:
         """The farm's power in each case, W."""
@@ -77,10 +79,10 @@ class SteadyFarm:
 
     @cached_property
     def _greedy_intensity(self) -> Floats:
-        calm = 0 * self.greedy
-        return self._intensity(
-            self.wakes.state(lambda wind: self.curves.thrust_coefficient(wind, calm, self.greedy))
-        )
+        def thrust(wind: Floats) -> Floats:
+            return self.running * self.curves.thrust_coefficient(wind, 0 * self.greedy, self.greedy)
+
+        return self._intensity(self.wakes.state(thrust))
 
     def _intensity(self, state: SteadyState) -> Floats:
         ratio = np.maximum(state.speed_ratio, _LEAST_SPEED_RATIO)

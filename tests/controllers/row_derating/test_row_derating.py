@@ -82,6 +82,21 @@ def test_a_demand_is_met_even_above_what_greedy_gives_and_never_passed(law):
     assert (asked <= farm["demand"] + 1).all()
 
 
+def test_it_keeps_a_gain_with_realistic_sensors():
+    assert gain(row(sensors="realistic", **{"wind.turbulence_intensity": 0.08})) > 0.02
+
+
+def test_it_does_not_derate_for_a_stopped_turbine_but_does_once_that_is_back():
+    events = [{"time": 10, "type": "trip", "turbines": [1]}, {"time": 200, "type": "start"}]
+    front = simulate(row(2, duration=400, events=events)).turbines.query("turbine == 0")
+    load = (front.power / front.available_power).to_numpy()
+    assert load[[0, 390]].max() < 0.99 < load[190]
+
+
+def test_it_plans_with_the_wakes_that_it_is_given():
+    assert gain(row(duration=5, **{"controller.design_wake": "none"})) == pytest.approx(0, abs=1e-9)
+
+
 def test_a_slow_period_serves_in_steady_wind():
     assert gain(row(sample_time=30, duration=90, **{"wake.turbulence_intensity": 0.1})) > 0.05
 
