@@ -25,10 +25,12 @@ from windcosim_controllers.ramp_mpc.problem import Battery
 from windcosim_controllers.ramp_mpc.rotors import Rotors, parameter
 from windcosim_controllers.ramp_mpc.storm import StormWatch
 from windcosim_controllers.ramp_mpc.weights import hedged
+from windcosim_controllers.wake_response import DesignWake, running
 
 _STEP = 10.0  # s, the paper's T_s
 _NEAR_STEPS = 4
 _GROWTH = 1.25
+_GUST_SAMPLE = 1200.0  # s of wind like the run's, for a first measure of its gusts
 _LONGEST_PERIOD = 2.0  # s
 _SPEED_MARGIN = 0.98  # of the limit, since the blades answer a gust a period late
 
@@ -53,6 +55,7 @@ class RampMpc(Controller):
     groups: Annotated[int, Field(ge=1)] = 4
     """The most rotors of a kind that are planned one by one. More are planned in groups."""
     design_turbine: str | None = None
+    design_wake: DesignWake = None
 
     needs = ("pitch_setpoint", "torque_setpoint", "rotor_speed")
 
@@ -74,8 +77,9 @@ class RampMpc(Controller):
         self._largest_change = ramp * rating * steps[0]
         self._planner = Planner(turbines, battery, steps, ramp, weights, speed_limit, self.groups)
         self._calls = self._fallbacks = 0
-        wind, commands = _first_commands(farm, turbines, self._rotors)
-        self._forecast = Forecast(steps, farm.preview_times, farm.sample_time, wind)
+        gusts = farm.sample_wind(_GUST_SAMPLE).std(axis=0)
+        wind, commands = self._first_commands(turbines, gusts)
+        self._forecast = Forecast(steps, farm.preview_times, farm.sample_time, wind, gusts)
         self._storm = StormWatch(turbines, farm.sample_time, wind)
         torque = np.asarray(commands.torque_setpoint) * self._rotors.gear_ratio
         self._follower = Follower(self._rotors, farm, steps[0], torque)
@@ -111,16 +115,43 @@ class RampMpc(Controller):
                 "5 MW of the farm, or set the controller's `battery: false` to use only the rotors."
             )
 
+    def _first_commands(
+        self, turbines: Sequence[Turbine], gusts: Floats
+    ) -> tuple[Floats, Commands]:
+        """The steady waked winds, and commands that the turbines can start trimmed at."""
+        farm, rotors = self._farm, self._rotors
+
+        def commands(wind: Floats) -> tuple[Floats, Floats]:
+            lasting = self._planner.lasting_power(wind, gusts)
+            pitch, torque = rotors.best_point(wind, min(farm.demand, lasting))
+            return pitch, torque / rotors.gear_ratio
+
+        def thrust_coefficient(wind: Floats) -> Floats:
+            held, thrust = commands(wind), np.empty(len(wind))
+            for kind in dict.fromkeys(turbines):
+                sites = np.array([turbine is kind for turbine in turbines])
+                pitch, torque = (values[sites] for values in held)
+                states = kind.steady(wind[sites], pitch_setpoint=pitch, torque_setpoint=torque)
+                thrust[sites] = states["thrust_coefficient"]
+            return thrust
+
+        wakes = farm.design_wakes(self.design_wake)
+        wind = wakes.solve(farm.wind_speed, farm.wind_direction, thrust_coefficient).wind_speed
+        pitch, torque = commands(wind)
+        return wind, Commands(pitch_setpoint=pitch, torque_setpoint=torque)
+
     def _plan(self, scada: Scada) -> Targets:
         wind = self._forecast.ahead(scada.wind_speed, self._preview(scada))
         before = self._follower.delivered()
         stored = scada.stored_energy or 0.0
-        running = self._storm.running(wind)
-        planned = self._planner.plan(wind, running, scada.rotor_speed, stored, before, scada.demand)
+        runs = self._storm.running(wind) & running(scada)[:, None]
+        planned = self._planner.plan(
+            wind, runs, scada.rotor_speed, stored, before, scada.demand, self._forecast.gusts()
+        )
         if planned is not None:
             return planned[1]
         self._fallbacks += 1
-        return self._hold_speed(scada, running[:, 0], before)
+        return self._hold_speed(scada, runs[:, 0], before)
 
     def _preview(self, scada: Scada) -> Floats | None:
         stated, times = self._farm.preview, self._farm.preview_times
@@ -152,26 +183,3 @@ def _growing_steps(first: float, horizon: float) -> Floats:
     while sum(steps) < horizon:
         steps.append(steps[-1] * _GROWTH)
     return np.array(steps)
-
-
-def _first_commands(
-    farm: Farm, turbines: Sequence[Turbine], rotors: Rotors
-) -> tuple[Floats, Commands]:
-    """The steady waked winds, and commands that the turbines can start trimmed at."""
-
-    def commands(wind: Floats) -> tuple[Floats, Floats]:
-        pitch, torque = rotors.best_point(wind, farm.demand)
-        return pitch, torque / rotors.gear_ratio
-
-    def thrust_coefficient(wind: Floats) -> Floats:
-        held, thrust = commands(wind), np.empty(len(wind))
-        for kind in dict.fromkeys(turbines):
-            sites = np.array([turbine is kind for turbine in turbines])
-            pitch, torque = (values[sites] for values in held)
-            states = kind.steady(wind[sites], pitch_setpoint=pitch, torque_setpoint=torque)
-            thrust[sites] = states["thrust_coefficient"]
-        return thrust
-
-    wind = farm.wakes.solve(farm.wind_speed, farm.wind_direction, thrust_coefficient).wind_speed
-    pitch, torque = commands(wind)
-    return wind, Commands(pitch_setpoint=pitch, torque_setpoint=torque)

@@ -5,11 +5,17 @@ missed goes first to the rotors' speed and from there to the battery, so that th
 see it.
 """
 
+import math
+from collections import deque
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from windcosim import Commands, Farm, Floats, Scada
 from windcosim_controllers.ramp_mpc.planner import Targets
 from windcosim_controllers.ramp_mpc.rotors import Rotors
+from windcosim_controllers.wake_response import running
 
 _RESPONSE_TIME = 2.0  # s in which an error in kinetic energy is worked off
 # At a held torque, power drifts with speed. Aiming between a period's mean (1/2) and its last
@@ -19,23 +25,39 @@ _TAPER_TIME = 1.0  # s of power to leave in the battery, whose own limits fade i
 _STALL_MARGIN = 0.9  # of the least kinetic energy, below which the generator gives way
 
 
+class _Expected(NamedTuple):
+    """What a period's commands were meant to do, until the measurements of its end arrive."""
+
+    torque: Floats
+    speed: Floats
+    speed_change: Floats
+
+
 class Follower:
     def __init__(self, rotors: Rotors, farm: Farm, step: float, torque: Floats) -> None:
         self._rotors, self._storage, self._step = rotors, farm.storage, step
         self._period = farm.sample_time
-        self._response_time = max(_RESPONSE_TIME, 2 * farm.sample_time)
+        lag = math.ceil(farm.sensor_delay / farm.sample_time - 1e-9)
+        # Pitch that follows each gust drives the tower's swing. Its mean over one cycle cannot.
+        cycle = max(round(rotors.tower_period.max() / farm.sample_time), 1)
+        self._pitches: deque[Floats] = deque(maxlen=cycle)
+        lateness = (lag + (cycle + 1) / 2) * farm.sample_time
+        self._response_time = max(_RESPONSE_TIME, 2 * lateness)
+        self._unseen: deque[_Expected] = deque(maxlen=lag + 1)
         self._highest = rotors.kinetic(rotors.max_speed)
         self._torque = torque
-        self._mean_torque = self._expected_speed = self._speed = np.zeros(farm.size)
+        self._measured = self._speed = np.zeros(farm.size)
         self._delivered: list[float] = []
         self._excess = 0.0
 
     def observe(self, scada: Scada) -> None:
-        """Finds by how much the last period's power missed, which the next one makes up."""
-        if self._delivered:
-            surprise = self._speed + _AIM * (scada.rotor_speed - self._speed) - self._expected_speed
-            self._excess = float(self._rotors.efficiency * self._mean_torque @ surprise)
-        self._speed = scada.rotor_speed
+        """Finds by how much the newly measured period's power missed, for the next to make up."""
+        before, self._measured, self._running = self._measured, scada.rotor_speed, running(scada)
+        if len(self._unseen) == self._unseen.maxlen:
+            seen = self._unseen.popleft()
+            surprise = before + _AIM * (self._measured - before) - seen.speed
+            self._excess = float(self._rotors.efficiency * seen.torque @ surprise)
+        self._speed = self._measured + sum(period.speed_change for period in self._unseen)
 
     def delivered(self) -> float | None:
         """The grid's mean power since `begin`, W."""
@@ -50,6 +72,8 @@ class Follower:
         kinetic = rotors.kinetic(speed)
         rate = (targets.kinetic - self._first_kinetic) / self._step
         planned = self._first_kinetic + rate * len(self._delivered) * self._period
+        # A trip within a step is left to the battery and the other rotors.
+        self._targets = targets = replace(targets, running=targets.running & self._running)
         over_pitch = rotors.aerodynamics.over_pitch(scada.wind_speed, speed)
         available = over_pitch.max(axis=1)
         grid = targets.grid - self._excess
@@ -61,13 +85,15 @@ class Follower:
         extracted = np.minimum(wanted + rate * targets.spilling, available)
         gain = (extracted - generated / rotors.efficiency) * self._period
         final_speed = np.sqrt(2 * np.maximum(kinetic + gain, 0) / rotors.inertia)
-        self._expected_speed = speed + _AIM * (final_speed - speed)
-        torque = generated / (rotors.efficiency * self._expected_speed)
-        self._mean_torque = self._slewed(torque)
-        expected = float(rotors.efficiency * self._mean_torque @ self._expected_speed)
+        expected_speed = speed + _AIM * (final_speed - speed)
+        torque = generated / (rotors.efficiency * expected_speed)
+        mean_torque = self._slewed(torque)
+        expected = float(rotors.efficiency * mean_torque @ expected_speed)
+        self._unseen.append(_Expected(mean_torque, expected_speed, final_speed - speed))
         charge = min(max(expected - grid, discharge), charge)
         self._delivered.append(expected - charge + self._excess)
-        pitch = rotors.aerodynamics.pitch(over_pitch, extracted)
+        self._pitches.append(rotors.aerodynamics.pitch(over_pitch, extracted))
+        pitch = np.mean(self._pitches, axis=0)
         return Commands(
             pitch_setpoint=np.where(targets.running, pitch, rotors.feathered),
             torque_setpoint=torque / rotors.gear_ratio,

@@ -19,13 +19,18 @@ class Forecast:
     Args:
         steps: the lengths of the plan's steps, s.
         preview_times: how far ahead each column of a preview looks, s.
-        wind: the mean wind at each rotor at the start, m/s.
+        wind, gusts: the mean wind at each rotor at the start and its standard deviation, m/s.
     """
 
     def __init__(
-        self, steps: Floats, preview_times: Floats | None, sample_time: float, wind: Floats
+        self,
+        steps: Floats,
+        preview_times: Floats | None,
+        sample_time: float,
+        wind: Floats,
+        gusts: Floats | float = 0.0,
     ) -> None:
-        self._mean = np.array(wind)
+        self._mean, self._variance = np.array(wind), gusts**2 + 0 * wind
         self._gain = -np.expm1(-sample_time / _MEAN_TIME)
         spacing = steps[0] / _POINTS_PER_FIRST_STEP
         times = np.arange(spacing / 2, steps.sum(), spacing)
@@ -45,12 +50,17 @@ class Forecast:
     def update(self, wind: Floats) -> None:
         """Takes in every period's measurement."""
         self._mean += self._gain * (wind - self._mean)
+        self._variance += self._gain * ((wind - self._mean) ** 2 - self._variance)
 
     def ahead(self, wind: Floats, preview: Floats | None) -> Floats:
         """The mean wind over each step, (turbines, steps)."""
         seen = wind[:, None] if preview is None else preview
         expected = seen @ self._of_preview[:-1] + np.outer(self._mean, self._of_mean)
         return np.maximum(expected + np.outer(wind - seen[:, 0], self._of_surprise), 0)
+
+    def gusts(self) -> Floats:
+        """The standard deviation that `ahead` leaves out, where it has only the mean wind."""
+        return np.sqrt(np.outer(self._variance, 1 - (1 - self._of_mean) ** 2))
 
 
 def discounted(preview: Floats, times: Floats, error: float, error_time: float) -> Floats:

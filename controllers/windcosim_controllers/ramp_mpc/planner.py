@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from windcosim import Floats, Turbine
 from windcosim_controllers.ramp_mpc.fit import AvailablePowerFit
@@ -12,6 +13,9 @@ from windcosim_controllers.ramp_mpc.rotors import Rotors
 from windcosim_controllers.ramp_mpc.weights import Weights
 
 _SPILLING = 1e-3  # of rated power
+_GUSTS = ndtri((np.arange(15) + 0.5) / 15)  # equally likely, in standard deviations
+_TURNING = 0.8  # of the least working speed
+_WINDS = np.arange(0, 30, 0.1)
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,7 @@ class Targets:
     spilling: np.ndarray
     """Whether the blades are to let some of the wind pass."""
     running: np.ndarray
-    """False in a storm, when the blades feather."""
+    """False in a storm or a stop, when the blades feather."""
 
 
 class Kind:
@@ -37,6 +41,19 @@ class Kind:
         self.rated_power = float(rotors.rated_power[0])
         lowest = float((rotors.min_speed / rotors.rated_speed)[0]) ** 2
         self.fit = AvailablePowerFit(self.available, lowest, speed_limit**2)
+        speeds = np.linspace(lowest, min(speed_limit, 1) ** 2, 20)
+        most = self.available(_WINDS[:, None], speeds).max(axis=1)
+        self._power_curve = np.clip(rotors.efficiency[0] * most, 0, 1)
+
+    def ceiling(self, wind: Floats, gusts: Floats) -> Floats:
+        """The most mean power that gusts of this standard deviation leave, where they cost any.
+
+        Near rated wind a lull takes power, and a gust cannot give it back. A plan for the mean wind
+        alone would promise that power, and run the battery down to deliver it.
+        """
+        winds = wind[..., None] + gusts[..., None] * _GUSTS
+        mean = np.interp(winds, _WINDS, self._power_curve).mean(axis=-1)
+        return np.where(mean < np.interp(wind, _WINDS, self._power_curve) - _SPILLING, mean, 1.0)
 
     def available(self, wind: Floats, kinetic: Floats) -> Floats:
         """The true P_av, which `fit` stands for."""
@@ -96,20 +113,29 @@ class Planner:
         stored: float,
         grid_before: float | None,
         demand: float,
+        gusts: Floats | None = None,
     ) -> tuple[Plan, Targets] | None:
-        """The whole plan per unit and its first step in SI, for `wind` (turbines, steps)."""
+        """The whole plan per unit and its first step in SI, for `wind` (turbines, steps).
+
+        `gusts` is the standard deviation of what that forecast leaves out.
+        """
         rotors, rating = self._rotors, self._rating
         groups = self._grouped(wind.mean(axis=1))
         kinetic = (speed / rotors.rated_speed) ** 2
         curves = [
             kind.fit.at_knots(wind[sites]) * running[sites, :, None] for kind, sites in groups
         ]
+        gusts = 0 * wind if gusts is None else gusts
+        ceilings = [kind.ceiling(wind[at], gusts[at]) * running[at] for kind, at in groups]
+        # A rotor that stands or starts must not slow the rest of its group.
+        counted = 1e-9 + running[:, 0] * (speed > _TURNING * rotors.min_speed)
         plan = self._problem.solve(
             np.array([curve.mean(axis=0) for curve in curves]),
-            np.array([kinetic[sites].mean() for _, sites in groups]),
+            np.array([np.average(kinetic[at], weights=counted[at]) for _, at in groups]),
             stored / rating,
             None if grid_before is None else grid_before / rating,
             demand / rating,
+            np.array([ceiling.mean(axis=0) for ceiling in ceilings]),
         )
         if plan is None:
             return None
@@ -128,6 +154,11 @@ class Planner:
             spilling=spilling > _SPILLING,
             running=running[:, 0],
         )
+
+    def lasting_power(self, wind: Floats, gusts: Floats) -> float:
+        """The sum of the ceilings, W: the most that a plan would go on giving."""
+        parts = (k.rated_power * k.ceiling(wind[at], gusts[at]) for k, at in self._sites.items())
+        return float(sum(part.sum() for part in parts))
 
     def _grouped(self, wind: Floats) -> list[tuple[Kind, np.ndarray]]:
         return [

@@ -102,6 +102,7 @@ class RampProblem:
         stored: float = 0.0,
         grid_before: float | None = None,
         demand: float = 1.0,
+        ceilings: Floats | None = None,
     ) -> Plan | None:
         """The best plan, or None if the solver finds none.
 
@@ -110,11 +111,13 @@ class RampProblem:
             kinetic, stored: the energies now.
             grid_before: the grid's power over the last step; None leaves the first step free.
             demand: the most that the grid wants.
+            ceilings: the most that each generator gives in each step, if not its rating.
         """
         if not np.isfinite([available.sum(), kinetic.sum(), stored, grid_before or 0]).all():
             return None
-        for flows, curve, energy in zip(self._rotors, available, kinetic, strict=True):
-            flows.update(curve, energy)
+        ceilings = np.ones(available.shape[:2]) if ceilings is None else ceilings
+        for flows, *data in zip(self._rotors, available, kinetic, ceilings, strict=True):
+            flows.update(*data)
         self._stored_now.value = stored
         self._demand.value = demand
         self._first_ramp_counts.value = float(grid_before is not None)
@@ -188,6 +191,7 @@ class _RotorFlows:
         self.available = cp.Variable(count)
         self.kinetic = cp.Variable(count)
         self.least_kinetic = cp.Parameter(count)
+        self._ceiling = cp.Parameter(count)
         self._kinetic_now = cp.Parameter()
         self._slopes = cp.Parameter((count, pieces))
         self._intercepts = cp.Parameter((count, pieces))
@@ -201,7 +205,7 @@ class _RotorFlows:
             rotor.inertia_time * gain == cp.multiply(steps, surplus),
             self.available[:, None] @ across <= lines,
             self.extracted <= self.available,
-            self.generated <= 1,
+            self.generated <= self._ceiling,
             self.generated <= rotor.torque_limit * cp.sqrt(self.kinetic),
             self.kinetic <= rotor.knots[-1],
         ]
@@ -217,7 +221,8 @@ class _RotorFlows:
         if weights.speed_change:
             self.value -= weights.speed_change * (_PAPER_STEP**2 / steps) @ cp.square(gain)
 
-    def update(self, available: Floats, kinetic: float) -> None:
+    def update(self, available: Floats, kinetic: float, ceiling: Floats) -> None:
+        self._ceiling.value = ceiling
         knots = self.rotor.knots
         # In a calm the rotor only brakes, and the fit would carry its energy below zero.
         available = available - np.minimum(available.max(axis=1, keepdims=True), 0)

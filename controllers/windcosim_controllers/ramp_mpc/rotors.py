@@ -71,6 +71,7 @@ class Rotors:
         self.max_torque = gear * parameter(turbines, "maxGeneratorTorque")
         self.max_torque_rate = gear * parameter(turbines, "maxTorqueRate")
         self.torque_lag = parameter(turbines, "generatorLag")
+        self.tower_period = 2 * np.pi / parameter(turbines, "towerFrequency")
         self.cut_out = parameter(turbines, "cutOutWindSpeed")
         self.feathered = parameter(turbines, "maxPitch")
         self.rated_kinetic = self.kinetic(self.rated_speed)

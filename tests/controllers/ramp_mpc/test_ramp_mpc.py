@@ -90,6 +90,48 @@ def test_six_waked_turbines_share_one_battery_and_one_limit():
     assert results.metrics["fallbacks"] == 0
 
 
+def test_in_gusts_near_rated_wind_it_promises_only_what_lasts():
+    scenario = ONE.replace(
+        {
+            "duration": 900,
+            "seed": 3,
+            "layout": {"grid": {"rows": 4, "columns": 3, "spacing": 650}},
+            "wind": {"speed": 13, "turbulence_intensity": 0.16},
+            "wake": {"model": "gaussian", "meandering": True},
+            "storage": {"capacity": 3e9, "power": 60e6, "loss": 0.02},
+        }
+    )
+    results, plain = simulate(scenario), baseline(scenario)
+    assert results.metrics["ramp_violation"] < 0.02
+    assert results.farm.power[0] == pytest.approx(plain["mean_power"], rel=0.08)
+    assert results.metrics["tower_del"] < 1.5 * plain["tower_del"]
+
+
+def test_late_and_noisy_sensors_do_not_set_the_tower_swinging():
+    wind = {"speed": 13, "turbulence_intensity": 0.12}
+    scenario = ONE.replace({"wind": wind, "sensors": "realistic", "controller.speed_limit": 1})
+    ours, plain = simulate(scenario).metrics, baseline(scenario)
+    assert ours["ramp_violation"] < plain["ramp_violation"]
+    assert ours["tower_del"] < 1.5 * plain["tower_del"]
+
+
+def test_a_trip_is_bridged_within_the_limit_and_the_turbine_taken_back():
+    events = [{"time": 25, "type": "trip", "turbines": [0]}, {"time": 80, "type": "start"}]
+    scenario = ONE.replace(
+        {
+            "layout": {"grid": {"rows": 4, "columns": 1, "spacing": 600}},
+            "storage": {"capacity": 1e9, "power": 20e6},
+            "controller.groups": 2,
+            "events": events,
+            "duration": 280,
+        }
+    )
+    results = simulate(scenario)
+    assert results.metrics["ramp_violation"] == 0
+    last = results.turbines.query("time > 260").groupby("turbine").power.mean()
+    assert last.to_numpy() == pytest.approx(2.5e6, rel=0.15)
+
+
 def test_it_comes_back_after_a_calm_and_a_storm():
     wind = [[0, 8], [60, 0], [200, 0], [260, 9], [500, 9], [600, 30], [700, 30], [800, 15]]
     fast = {"type": "ramp_mpc", "ramp_limit": 0.6}
