@@ -8,12 +8,14 @@ from typing import Literal
 import numpy as np
 
 from windcosim import Angle, Commands, Controller, Farm, Floats, InputError, Power, Scada
-from windcosim_controllers.linear.modes import require_period, resonances
+from windcosim_controllers.linear.modes import require_period
 from windcosim_controllers.linear.turbine import Schedule, common_turbine, sensor_lag
 from windcosim_controllers.power_policy.design import Infeasible
 from windcosim_controllers.power_policy.mode_switch import ModeSwitch
 from windcosim_controllers.power_policy.model import Design, Designer
+from windcosim_controllers.power_policy.plant import shaft_mode
 from windcosim_controllers.power_policy.targets import Targets
+from windcosim_controllers.wake_response import DesignWake, running
 
 _LONGEST_SENSOR_DELAY = 1.0  # s; the fall-back's pitch loop oscillates with more
 _BOUND_OPTIONS = {
@@ -35,6 +37,7 @@ class PowerPolicy(Controller):
         pitch_bound, torque_bound: on the activities of the pitch and torque set-points.
         power_bound: on a turbine's power, or on the sum of N turbines' over √N.
         design_turbine: the turbine to design for, if not the farm's own.
+        design_wake: the wakes to find the first operating points in.
     """
 
     policy: Literal["tight", "relaxed", "coordinated"] = "coordinated"
@@ -44,6 +47,7 @@ class PowerPolicy(Controller):
     torque_bound: float = 200.0
     power_bound: Power = 12e3
     design_turbine: str | None = None
+    design_wake: DesignWake = None
 
     needs = ("pitch_setpoint", "torque_setpoint", "generator_speed")
 
@@ -63,8 +67,7 @@ class PowerPolicy(Controller):
         self._targets = self._first_targets(farm)
         point = float(self._targets.wind.mean()), self._power_each(farm.demand)
         self._schedule = Schedule(*point, self._designer.turbine.rated_power, self._period)
-        for shaft in resonances(self._designer.plant(*point))[-1:]:
-            require_period(self._period, shaft, "power_policy")
+        require_period(self._period, shaft_mode(self._designer.plant(*point)), "power_policy")
         try:
             self._first_design = self._designed()
         except Infeasible as error:
@@ -82,7 +85,9 @@ class PowerPolicy(Controller):
             self._mode_switch = ModeSwitch(
                 self._designer.trims, self._targets, self._first_design, speed, self._sensor_lag
             )
-        self._targets.follow(scada.wind_speed, scada.demand)
+        runs = running(scada)
+        self._targets.follow(scada.wind_speed, scada.demand, runs)
+        self._size = max(int(runs.sum()), 1)
         if self._schedule.moves(scada.wind_speed.mean(), self._power_each(scada.demand)):
             try:
                 self._mode_switch.adopt(self._designed(), speed)
@@ -90,7 +95,7 @@ class PowerPolicy(Controller):
             except (Infeasible, np.linalg.LinAlgError, InputError):
                 self._counts["fallbacks"] += 1  # the present design carries on
         commands = _commands(self._mode_switch.step(speed))
-        self._counts["fallbacks"] += not self._mode_switch.steered.all()
+        self._counts["fallbacks"] += not self._mode_switch.steered[runs].all()
         return commands
 
     def metrics(self) -> Mapping[str, float]:
@@ -107,7 +112,8 @@ class PowerPolicy(Controller):
                 "thrust_coefficient"
             ]
 
-        waked = farm.wakes.solve(farm.wind_speed, farm.wind_direction, thrust_coefficient)
+        wakes = farm.design_wakes(self.design_wake)
+        waked = wakes.solve(farm.wind_speed, farm.wind_direction, thrust_coefficient)
         return Targets(trims, waked.wind_speed, farm.demand, self._period)
 
     def _designed(self) -> Design:

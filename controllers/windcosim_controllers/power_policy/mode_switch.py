@@ -86,6 +86,7 @@ class ModeSwitch:
         trims, targets = self._trims, self._targets
         return (
             (targets.running == 1)
+            & ~targets.stopped
             & (targets.power < limits.load * trims.most_power(targets.wind))
             & (speed > limits.slowest * trims.speed(targets.wind))
             & (speed < limits.fastest * trims.constants.ratedGeneratorSpeed)

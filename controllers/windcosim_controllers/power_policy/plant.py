@@ -15,13 +15,22 @@ REGULATED = (
 _NOISE_GAIN, _NOISE_CORNER = 0.2, np.pi / 5  # W_e, on the generator's speed
 
 
-def with_loads(turbine: StateSpace, hub_height: float) -> StateSpace:
+def shaft_mode(turbine: StateSpace) -> float:
+    """The resonance that the generator's torque excites most in the shaft, rad/s.
+
+    Flexible blades give the drivetrain several.
+    """
+    path = turbine.select(["torque_setpoint"], ["shaft_torque"])
+    return float(max(resonances(turbine), key=lambda mode: abs(path.response(mode).item())))
+
+
+def with_loads(turbine: StateSpace, hub_height: float, shaft: float | None = None) -> StateSpace:
     """Adds the tower force, and the activities β̃ and m̃_g of the two `CONTROLS`.
 
     The activities peak at the tower's and the shaft's resonance, so that a controller does not
     damp those modes by shaking its actuators.
     """
-    tower, shaft = resonances(turbine)[[0, -1]]
+    tower, shaft = resonances(turbine)[0], shaft or shaft_mode(turbine)
     plant = turbine.with_output("tower_force", {"tower_moment": 1 / hub_height})
     for control, name, frequency in (
         ("pitch_setpoint", "pitch_activity", tower),

@@ -9,6 +9,8 @@ from windcosim import Floats, InputError, Turbine
 _TIP_SPEED_RATIOS = np.arange(2.0, 15.01, 0.25)
 _PITCH_STEPS = np.radians(np.arange(0.0, 46.0))
 _PROBING_SPEED = 0.5  # of rated, clear of any overspeed guard
+_BLADES = 3
+_TOWER_CLEARANCE = 1.7  # the frequency at which blades pass the tower, over the tower's own
 
 
 class Constants(NamedTuple):
@@ -54,6 +56,10 @@ class Trims:
 
     def __init__(self, turbine: Turbine) -> None:
         self.constants = data = constants_of(turbine)
+        shakes = "blade_flap_moment" in turbine.outputs  # an averaged rotor has no blades to pass
+        tower = turbine.parameters["data.towerFrequency"] if shakes else 0.0
+        clear = _TOWER_CLEARANCE * tower / _BLADES * data.gearRatio
+        self._least_speed = min(clear, data.ratedGeneratorSpeed)
         self._pitches = data.minPitch + _PITCH_STEPS
         rotor_speed = _PROBING_SPEED * data.ratedGeneratorSpeed / data.gearRatio
         wind = rotor_speed * data.rotorRadius / _TIP_SPEED_RATIOS[:, None]
@@ -66,6 +72,10 @@ class Trims:
         self._power_per_cube = data.generatorEfficiency * rotor_speed * torque / wind**3
 
     def speed(self, wind: Floats) -> Floats:
+        """The speed to derate at: the best one, unless that lets the blades shake the tower."""
+        return np.maximum(self.best_speed(wind), self._least_speed)
+
+    def best_speed(self, wind: Floats) -> Floats:
         """The speed of the optimal tip-speed ratio, within the generator's working range."""
         data = self.constants
         optimal = data.optimalTipSpeedRatio * data.gearRatio / data.rotorRadius * wind
@@ -74,9 +84,9 @@ class Trims:
         least = data.torqueStartSpeed + ramp * (data.region2Speed - data.torqueStartSpeed)
         return np.clip(optimal, least, data.ratedGeneratorSpeed)
 
-    def most_power(self, wind: Floats) -> Floats:
-        """What the rotor gives at that speed and fine pitch, with no cap at rated."""
-        ratio = self._ratio(wind, self.speed(wind))
+    def most_power(self, wind: Floats, derated: bool = True) -> Floats:
+        """What the rotor gives at fine pitch and either of those speeds, with no cap at rated."""
+        ratio = self._ratio(wind, self.speed(wind) if derated else self.best_speed(wind))
         return np.interp(ratio, _TIP_SPEED_RATIOS, self._power_per_cube[:, 0]) * wind**3
 
     def pitch(self, wind: Floats, speed: Floats, power: Floats | float) -> Floats:

@@ -1,8 +1,12 @@
-"""Capello, Wada, Punta and Fujisaki (2020): Example 1, Table 3, and the sliding-mode controller."""
+"""Capello, Wada, Punta and Fujisaki (2020): Example 1, Table 3, and the sliding-mode controller.
+
+The rotors feel one averaged wind, as the paper's do.
+"""
 
 from typing import Any
 
 import numpy as np
+from scipy.optimize import brentq
 
 from windcosim import (
     EffectiveTurbulence,
@@ -13,6 +17,7 @@ from windcosim import (
     RunCases,
     RunError,
     Scenario,
+    SteadyFlow,
     load_turbine,
 )
 from windcosim_controllers.minimax.curves import InductionCurves
@@ -23,6 +28,7 @@ from windcosim_controllers.minimax.induction import (
     thrust_coefficient,
 )
 from windcosim_controllers.reproductions.figures import near
+from windcosim_controllers.wake_response import SteadyWakes
 
 _TURBINE = "windpact1500"
 _WIND = 12.0
@@ -49,6 +55,13 @@ _FARMS = {
         (-3.1, -18.2, -23.7),
     ),
 }
+# Each turbine's I_eff at maximum power and at the printed factors: §5.1 and §5.2.
+_PRINTED_TURBULENCE = {
+    "diamond": ([0.0341, 0.0447, 0.0421, 0.0346], [0.0324, 0.0410, 0.0410, 0.0330]),
+    "two rows": ([0.0926, 0.0934, 0.0934, 0.0926], [0.0865] * 4),
+}
+# (18) sums the deficits, and holds no added turbulence.
+_WAKE = {"model": "jensen", "superposition": "linear", "added_turbulence": False}
 _TABLE_3_TOLERANCE = 2.0  # percentage points
 _CONVERGED = 1e-5  # rad/s; the paper's errors are 5e-6 to 7e-5
 
@@ -96,9 +109,7 @@ def table_3(seeds: range, run: RunCases) -> list[Figure]:
     wind = {"speed": _WIND, "turbulence_intensity": _AMBIENT_STD / _WIND}
     figures = []
     for name, (layout, printed, papers) in _FARMS.items():
-        # (18) sums the deficits, and holds no added turbulence.
-        wake = {"model": "jensen", "superposition": "linear", "added_turbulence": False}
-        farms = [_scenario(layout=layout, wind=wind, wake=wake, seed=seed) for seed in seeds]
+        farms = [_scenario(layout=layout, wind=wind, wake=_WAKE, seed=seed) for seed in seeds]
         before = run(farms)
         fraction = np.mean(power_coefficient(np.array(printed)) / power_coefficient(largest))
         demand = float(fraction * np.mean([case["mean_power"] for case in before]))
@@ -111,6 +122,43 @@ def table_3(seeds: range, run: RunCases) -> list[Figure]:
         worst = _change(before, after, "effective_turbulence")
         figures.append(Figure(f"{name}: worst I_eff", None, worst, worst < 0, "falls", "%"))
     return figures
+
+
+def four_turbines(name: str) -> list[Figure]:
+    """§5.1 and §5.2 turbine by turbine. Table 3's sums cannot tell (21) from uniform derating."""
+    (layout, printed, _), turbine = _FARMS[name], load_turbine(_TURBINE)
+    x, y = (np.array(layout[axis], dtype=float) for axis in "xy")
+    curves = InductionCurves([turbine] * 4)
+    model = EffectiveTurbulence(x, y, np.full(4, turbine.rotor_diameter))
+    problem = InductionProblem(model, curves.power_scale, curves.largest)
+    flow = SteadyFlow(x, y, turbine.rotor_diameter, turbine.hub_height, _WAKE)
+    winds = SteadyWakes(flow, np.full(4, _WIND), 270)
+    demand = problem.power(np.array(printed), winds)
+    induction = problem.least_turbulence(winds, _AMBIENT_STD, demand)
+    if induction is None:
+        raise RunError(f"The {name} has a solution, but the optimiser found none.")
+    alike = brentq(lambda share: problem.power(share * curves.largest, winds) - demand, 0, 1)
+
+    def intensity(induction: Floats) -> Floats:
+        thrust = thrust_coefficient(induction)
+        return model.intensity(thrust, winds.wind(thrust), _AMBIENT_STD)
+
+    at_mppt, at_minimax = _PRINTED_TURBULENCE[name]
+    rows = [
+        ("I_eff {}, MPPT", at_mppt, intensity(curves.largest)),
+        ("I_eff {}, minimax", at_minimax, intensity(induction)),
+        ("a{}", printed, induction),
+    ]
+    figures = [
+        near(f"{name}: {label.format(site + 1)}", papers[site], ours[site], 0.001)
+        for label, papers, ours in rows
+        for site in range(4)
+    ]
+    if name == "diamond":  # ours is so symmetric that uniform derating is all but its optimum
+        return figures
+    gain = 100 * float(intensity(induction).max() / intensity(alike * curves.largest).max() - 1)
+    label = f"{name}: worst I_eff against uniform derating"
+    return [*figures, Figure(label, None, gain, gain < -0.1, "< -0.1", "%")]
 
 
 def sliding_mode(run: RunCases) -> list[Figure]:
@@ -165,7 +213,9 @@ def _convergence(results: Results) -> dict[str, float]:
 
 
 def _scenario(**values: Any) -> Scenario:
-    return Scenario(**{"duration": 100, "turbine": _TURBINE} | values)
+    return Scenario(**{"duration": 100, "turbine": _TURBINE} | values).replace(
+        {"wind.rotor_sampling": False}
+    )
 
 
 def _change(before: list[dict[str, float]], after: list[dict[str, float]], metric: str) -> float:
@@ -176,14 +226,15 @@ def _change(before: list[dict[str, float]], after: list[dict[str, float]], metri
 
 
 def _compute(seeds: range, run: RunCases) -> list[Figure]:
-    return example_1(run) + table_3(seeds, run) + sliding_mode(run)
+    each = [figure for name in _FARMS for figure in four_turbines(name)]
+    return example_1(run) + each + table_3(seeds, run) + sliding_mode(run)
 
 
 CASES = (
     Reproduction(
         "capello",
         "Minimax turbulence and sliding-mode speed control",
-        "Capello et al. 2020, Example 1, Table 3 and §4",
+        "Capello et al. 2020, Example 1, §4, §5 and Table 3",
         _compute,
     ),
 )

@@ -1,6 +1,10 @@
-"""Hovgaard, Boyd and Jørgensen (2013): the fit, Figures 3 and 4, and Table III."""
+"""Hovgaard, Boyd and Jørgensen (2013): the fit, Figures 3 and 4, and Table III.
+
+The rotor feels one averaged wind, as the paper's does.
+"""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -18,8 +22,11 @@ from windcosim import (
 from windcosim_controllers.ramp_mpc.planner import Kind, Planner
 from windcosim_controllers.ramp_mpc.problem import Battery, Plan
 from windcosim_controllers.ramp_mpc.weights import Weights
+from windcosim_controllers.reproductions.figures import near, near_in_proportion
+from windcosim_controllers.reproductions.papers_plant import averaged_nrel5mw
 
-_TURBINE = "nrel5mw_direct"
+_TURBINE = averaged_nrel5mw("Nrel5MWDirectAveraged", {})
+_RATING, _RATED_SPEED = 5e6, 12.1 * np.pi / 30
 _SITE = {"x": [0], "y": [0]}
 _STEP = 10.0  # s; this and the next four are Table II and §4
 _STEPS = 200
@@ -27,6 +34,9 @@ _RAMP = 0.03 / 60
 _LOSS = 0.02
 _SPEED_LIMIT = 1.5
 _STORAGE = {"capacity": 250e6, "power": 5e6, "loss": _LOSS}
+# Figure 4's two falls of 0.3 of the rating, m/s. The paper gives no wind for the second.
+ABOVE_RATED, BELOW_RATED = (12.0, 10.0), (10.0, 8.3)
+_SPEED_TOLERANCE, _ENERGY_TOLERANCE = 0.05, 0.25  # of rated speed, and of a printed energy
 # Ours, as the paper's measurements and forecasts are not public. A few minutes ahead the forecast
 # errs by as much as the wind varies.
 _FALL_TIME = 120.0  # s
@@ -44,13 +54,20 @@ class WindScenario:
     energy_lost: tuple[float, float]
     """With storage and overspeed, and without; %."""
     violations: tuple[float, float]
+    storage: tuple[float, float, float]
+    """The battery's loss in %, and its most and mean energy in seconds of the rating."""
+    speeds: tuple[float, float, float, float]
+    """The most and the mean, of rated; then the same without storage and overspeed."""
 
 
 TABLE_III = (
-    WindScenario(86, (8.03,), (9.88,), (0.57, 4.79), (1.05, 21.15)),
-    WindScenario(215, (9.92, 8.26), (12.31, 9.47), (0.42, 10.75), (1.54, 28.04)),
-    WindScenario(175, (13.96, 11.19), (15.59, 13.18), (-0.93, 2.97), (1.27, 14.41)),
-)
+    WindScenario(86, (8.03,), (9.88,), (0.57, 4.79), (1.05, 21.15),
+                 (0.21, 15.34, 5.45), (0.95, 0.77, 0.95, 0.79)),
+    WindScenario(215, (9.92, 8.26), (12.31, 9.47), (0.42, 10.75), (1.54, 28.04),
+                 (0.23, 50, 16.60), (1.43, 0.89, 1.00, 0.83)),
+    WindScenario(175, (13.96, 11.19), (15.59, 13.18), (-0.93, 2.97), (1.27, 14.41),
+                 (0.04, 31.86, 8.31), (1.36, 0.99, 1.00, 0.95)),
+)  # fmt: skip
 
 
 def fit_error() -> list[Figure]:
@@ -68,18 +85,22 @@ def fit_error() -> list[Figure]:
     ]
 
 
-def fall_plan(capacity: float, *, inertia: bool = True) -> Plan:
-    """Problem (4) for the fall from 12 to 10 m/s, known in advance. `capacity` is per unit."""
+def fall_plan(
+    capacity: float, *, inertia: bool = True, fall: tuple[float, float] = ABOVE_RATED
+) -> Plan:
+    """Problem (4) for a fall of the wind that is known in advance. `capacity` is per unit."""
     turbine = load_turbine(_TURBINE)
-    wind = np.interp(np.arange(1, _STEPS + 1), [99, 101], [12, 10])
+    wind = np.interp(np.arange(1, _STEPS + 1), [99, 101], fall)
     speed_limit = _SPEED_LIMIT if inertia else 1.0
     battery = Battery(capacity, 1.0, _LOSS)
     planner = Planner([turbine], battery, np.full(_STEPS, _STEP), _RAMP, Weights(), speed_limit)
-    rated_speed = np.array([turbine.parameters["data.ratedRotorSpeed"]])
+    before = load_turbine(averaged_nrel5mw("Nrel5MWAveraged", {})).steady(wind[:1])
     rating, running = turbine.rated_power, np.ones((1, _STEPS), bool)
-    planned = planner.plan(wind[None], running, rated_speed, 0.0, rating, rating)
+    planned = planner.plan(
+        wind[None], running, before["rotor_speed"], 0.0, before["power"].item(), rating
+    )
     if planned is None:
-        raise RunError("The fall from 12 to 10 m/s has a plan, but the solver found none.")
+        raise RunError("The known fall has a plan, but the solver found none.")
     return planned[0]
 
 
@@ -98,10 +119,14 @@ def known_fall() -> list[Figure]:
         for energy in (with_inertia, without)
     )
     saved, gain = 100 * float(1 - needed / alone), 100 * float(with_inertia[0] / without[0] - 1)
+    below, bare = (
+        fall_plan(0, inertia=each, fall=BELOW_RATED).grid.sum() for each in (True, False)
+    )
     return [
         Figure("Figure 3: steepest ramp", 3, steepest, steepest <= 3.003, "≤ 3", "%/min"),
         Figure("Figure 4: storage saved by inertia", 30, saved, saved >= 20, "≥ 20", "%"),
-        Figure("Figure 4: energy gained with no storage", 2, gain, gain > 0, "> 0", "%"),
+        near("Figure 4: energy gained with no storage", 2, gain, 1, "%"),
+        near("Figure 4: the same below rated wind", 2, 100 * (below / bare - 1), 1, "%"),
     ]
 
 
@@ -124,7 +149,7 @@ def wind_rows(case: WindScenario, seed: int) -> Floats:
 
 
 def closed_loop_scenarios(case: WindScenario, seed: int) -> dict[str, Scenario]:
-    wind = {"speed": wind_rows(case, seed)}
+    wind = {"speed": wind_rows(case, seed), "rotor_sampling": False}
     baseline = Scenario(duration=60 * case.minutes, layout=_SITE, wind=wind, seed=seed)
     limited = baseline.replace({"turbine": _TURBINE, "controller": "ramp_mpc"})
     bare = {"type": "ramp_mpc", "battery": False, "speed_limit": 1}
@@ -139,11 +164,14 @@ def closed_loop_scenarios(case: WindScenario, seed: int) -> dict[str, Scenario]:
 
 def closed_loop(label: str, case: WindScenario, seeds: range, run: RunCases) -> list[Figure]:
     each_seed = [closed_loop_scenarios(case, seed) for seed in seeds]
-    outcomes = iter(run([each for scenarios in each_seed for each in scenarios.values()], _drawn))
+    outcomes = iter(run([each for scenarios in each_seed for each in scenarios.values()], _measure))
     by_seed = [{name: next(outcomes) for name in scenarios} for scenarios in each_seed]
 
+    def mean(name: str, key: str) -> float:
+        return float(np.mean([runs[name][key] for runs in by_seed]))
+
     def broken(name: str) -> float:
-        return 100 * float(np.mean([runs[name]["ramp_violation"] for runs in by_seed]))
+        return 100 * mean(name, "ramp_violation")
 
     def lost(name: str) -> Floats:
         ours = np.array([runs[name]["energy"] - runs[name]["drawn"] for runs in by_seed])
@@ -155,22 +183,45 @@ def closed_loop(label: str, case: WindScenario, seeds: range, run: RunCases) -> 
         ("energy lost", case.energy_lost[0], loss, loss <= 1, "≤ 1"),
         ("energy lost, worst seed", None, lost("forecast").max(), None, ""),
         ("no storage, limit broken", case.violations[1], bare, bare > 10, "> 10"),
-        ("no storage, energy lost", case.energy_lost[1], lost("bare").mean(), None, ""),
         ("no preview, limit broken", None, broken("persistence"), None, ""),
         ("no preview, energy lost", None, lost("persistence").mean(), None, ""),
         ("no storage or preview, limit broken", None, broken("bare persistence"), None, ""),
         ("baseline, limit broken", None, broken("baseline"), broken("baseline") > 10, "> 10"),
     ]
-    return [
+    figures = [
         Figure(f"{label}: {name}", paper, float(ours), holds, criterion, "%")
         for name, paper, ours, holds, criterion in rows
     ]
+    energies = [
+        ("no storage, energy lost", case.energy_lost[1], float(lost("bare").mean()), "%"),
+        ("battery's loss", case.storage[0], mean("forecast", "battery loss"), "%"),
+        ("most storage", case.storage[1], mean("forecast", "most storage"), "pu"),
+        ("mean storage", case.storage[2], mean("forecast", "mean storage"), "pu"),
+    ]
+    figures += [
+        near_in_proportion(f"{label}: {name}", paper, ours, _ENERGY_TOLERANCE, unit)
+        for name, paper, ours, unit in energies
+    ]
+    speeds = product((("forecast", ""), ("bare", "no storage, ")), ("most speed", "mean speed"))
+    return figures + [
+        near(f"{label}: {prefix}{key}", paper, mean(name, key), _SPEED_TOLERANCE, "pu")
+        for paper, ((name, prefix), key) in zip(case.speeds, speeds, strict=True)
+    ]
 
 
-def _drawn(results: Results) -> dict[str, float]:
-    """What the battery had at the start and not at the end is no gain of the controller's."""
-    stored = results.farm.get("stored_energy")
-    return {"drawn": 0.0 if stored is None else float(stored.iloc[0] - stored.iloc[-1])}
+def _measure(results: Results) -> dict[str, float]:
+    """`drawn` is what the battery had at the start and not at the end: no controller's gain."""
+    farm, speed = results.farm, results.turbines["rotor_speed"] / _RATED_SPEED
+    speeds = {"most speed": float(speed.max()), "mean speed": float(speed.mean())}
+    if "stored_energy" not in farm:
+        return speeds | {"drawn": 0.0}
+    stored = farm["stored_energy"]
+    return speeds | {
+        "drawn": float(stored.iloc[0] - stored.iloc[-1]),
+        "battery loss": float(100 * _LOSS * farm["charge_power"].abs().sum() / farm["power"].sum()),
+        "most storage": float(stored.max()) / _RATING,
+        "mean storage": float(stored.mean()) / _RATING,
+    }
 
 
 def _compute(seeds: range, run: RunCases) -> list[Figure]:

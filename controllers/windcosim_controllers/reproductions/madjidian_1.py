@@ -1,19 +1,25 @@
-"""Madjidian, Kristalny and Rantzer, "Dynamic Power Coordination for Load Reduction" (Paper I)."""
+"""Madjidian, Kristalny and Rantzer, "Dynamic Power Coordination for Load Reduction" (Paper I).
+
+The turbines are the thesis's: rigid blades in one averaged wind, on its stiffer tower.
+"""
 
 import math
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from windcosim import Figure, Reproduction, RunCases, Turbine, linearize, load_turbine
+from windcosim import Figure, Reproduction, RunCases, linearize, load_turbine
+from windcosim_controllers.linear.modes import resonances
 from windcosim_controllers.linear.regulator import stationary_covariance
 from windcosim_controllers.linear.turbine import in_wind
 from windcosim_controllers.linear.wind import wind_filter
 from windcosim_controllers.power_policy.model import Design, Designer
 from windcosim_controllers.power_policy.plant import OUTPUTS, REGULATED, with_loads
+from windcosim_controllers.reproductions.figures import near_in_proportion
 from windcosim_controllers.reproductions.madjidian_farm import TURBINES, free_wind_farm
+from windcosim_controllers.reproductions.papers_plant import averaged_nrel5mw
 
 _DEGREE = math.radians(1)
 _UNITS = {"mrad/s": 1e-3, "kNm": 1e3, "kN": 1e3, "deg": _DEGREE, "Nm": 1.0, "kW": 1e3}
@@ -21,6 +27,8 @@ _POWER = {15: 4e6, 9: 2e6}
 _COMMON = {"pitch_activity": 0.19 * _DEGREE, "torque_activity": 200.0, "power": 12e3}
 _BOUNDS = {15: {"rotor_speed": 5.4e-3, **_COMMON}, 9: {"rotor_speed": 115e-3, **_COMMON}}
 _SHAFT_WEIGHT = 0.1
+_TOLERANCE = 0.1  # of a printed figure
+_TOWER = {"data.towerStiffness": 2.7933e6, "data.towerFrequency": 2, "data.towerDampingRatio": 0.01}
 _SIZES = (1, 2, 5, 20, 100, math.inf)
 _POLICIES = ("tight", "coordinated", "relaxed")
 
@@ -49,9 +57,15 @@ _TABLE = {
 }
 
 
+def direct_turbine(**changes: float) -> dict[str, Any]:
+    """The descriptor of the thesis's turbine, without its own controller."""
+    changed = {f"data.{name}": value for name, value in changes.items()}
+    return averaged_nrel5mw("Nrel5MWDirectAveraged", _TOWER | changed)
+
+
 def standard_deviations(wind: float) -> dict[str, float]:
     """K₀: the turbine under its own controller, which is the paper's, with no derating."""
-    turbine = load_turbine("nrel5mw")
+    turbine = load_turbine(averaged_nrel5mw("Nrel5MWAveraged", _TOWER))
     references = {
         "pitch_setpoint": "controller.pitchReference",
         "torque_setpoint": "controller.torqueReference",
@@ -60,7 +74,8 @@ def standard_deviations(wind: float) -> dict[str, float]:
     plant = in_wind(model, wind_filter(), [], [*OUTPUTS, *references.values()])
     for role, variable in references.items():
         plant = plant.with_output(role, {variable: 1.0})
-    plant = with_loads(plant, turbine.hub_height).select(outputs=REGULATED)
+    shaft = float(resonances(plant)[-1])
+    plant = with_loads(plant, turbine.hub_height, shaft).select(outputs=REGULATED)
     covariance = plant.C @ stationary_covariance(plant.A, plant.B @ plant.B.T) @ plant.C.T
     return dict(zip(REGULATED, np.sqrt(np.abs(np.diag(covariance))).tolist(), strict=True))
 
@@ -75,11 +90,11 @@ def _row_figures(
 ) -> list[Figure]:
     figures = []
     for signal, paper, (unit, size) in zip(REGULATED, printed, _UNITS.items(), strict=True):
-        bound = bounds.get(signal, math.inf)
-        holds = ours[signal] <= bound if math.isfinite(bound) else None
-        criterion = "reported" if holds is None else f"at most {bound / size:g}"
         title = f"{name}: {signal.replace('_', ' ')}"
-        figures.append(Figure(title, paper, ours[signal] / size, holds, criterion, unit))
+        figures.append(near_in_proportion(title, paper, ours[signal] / size, _TOLERANCE, unit))
+    if bounds:
+        use = 100 * max(ours[signal] / bound for signal, bound in bounds.items())
+        figures.append(Figure(f"{name}: fullest bound", None, use, use <= 100, "at most 100", "%"))
     return figures
 
 
@@ -100,18 +115,14 @@ def table_figures(designer: Designer) -> list[Figure]:
     return figures
 
 
-def damped_tower_figures(turbine: Turbine) -> list[Figure]:
+def damped_tower_figures() -> list[Figure]:
     """Why our tower forces are higher: the same designs for a tower damped as in Paper II, §2.1."""
-    damped = {
-        "model": "WindCosim.Turbines.Nrel5MWDirect",
-        "parameters": {"data.towerDampingRatio": 0.08},
-        **{key: getattr(turbine, key) for key in ("rotor_diameter", "hub_height", "rated_power")},
-    }
+    damped = direct_turbine(towerDampingRatio=0.08)
     designer, column, figures = Designer(load_turbine(damped)), REGULATED.index("tower_force"), []
     for name, row in _TABLE.items():
         ours = _solve(designer, row).policy.deviations["tower_force"] / 1e3
         title = f"{name}: tower force with a damping ratio of 0.08"
-        figures.append(Figure(title, row.printed[column], ours, None, "reported", "kN"))
+        figures.append(near_in_proportion(title, row.printed[column], ours, _TOLERANCE, "kN"))
     return figures
 
 
@@ -130,7 +141,12 @@ def cost_figures(designer: Designer, wind: int) -> list[Figure]:
 
 def closed_loop_figures(wind: int, seeds: range, run: RunCases) -> list[Figure]:
     """The three policies with their default options, on five nonlinear turbines."""
-    case = {"turbine": "nrel5mw_direct", "wind.speed": wind, "demand": TURBINES * _POWER[wind]}
+    case = {
+        "turbine": direct_turbine(),
+        "wind.rotor_sampling": False,
+        "wind.speed": wind,
+        "demand": TURBINES * _POWER[wind],
+    }
     figures, before = [], {"tower_std": math.inf, "tower_del": math.inf}
     for policy in _POLICIES:
         changes = case | {"controller": {"type": "power_policy", "policy": policy}}
@@ -147,8 +163,8 @@ def closed_loop_figures(wind: int, seeds: range, run: RunCases) -> list[Figure]:
 
 
 def _compute(seeds: range, run: RunCases) -> list[Figure]:
-    designer = Designer(load_turbine("nrel5mw_direct"))
-    figures = table_figures(designer) + damped_tower_figures(designer.turbine)
+    designer = Designer(load_turbine(direct_turbine()))
+    figures = table_figures(designer) + damped_tower_figures()
     for wind in _POWER:
         figures += cost_figures(designer, wind) + closed_loop_figures(wind, seeds, run)
     return figures

@@ -1,4 +1,7 @@
-"""Madjidian's thesis (2014), Paper V: derating upwind turbines raises a row's total."""
+"""Madjidian's thesis (2014), Paper V: derating upwind turbines raises a row's total.
+
+The rotors feel one averaged wind, as the paper's do.
+"""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -19,6 +22,7 @@ from windcosim import (
     load_turbine,
 )
 from windcosim_controllers.reproductions.figures import near
+from windcosim_controllers.reproductions.papers_plant import averaged_nrel5mw
 from windcosim_controllers.row_derating.curves import GustyCurves
 from windcosim_controllers.row_derating.planning import LOADS, optimise, search
 from windcosim_controllers.row_derating.steady import Curves, SteadyFarm
@@ -172,7 +176,9 @@ def _scenario(wake: Mapping[str, Any], holds_ratio: bool, **values: Any) -> Scen
     layout = {"grid": {"rows": 1, "columns": 10, "spacing": _SPACING}}
     values = {"duration": 1800, "wind": {"speed": _WIND}, "controller": "row_derating"} | values
     scenario = Scenario(layout=layout, wake=wake, record={"interval": 10}, **values)
-    return scenario.replace({"turbine.parameters.holdTipSpeedRatio": holds_ratio})
+    return scenario.replace(
+        {"wind.rotor_sampling": False, "turbine.parameters.holdTipSpeedRatio": holds_ratio}
+    )
 
 
 def _with_greedy(scenarios: Sequence[Scenario]) -> list[Scenario]:
@@ -203,7 +209,7 @@ def _gain(row: SteadyFarm, loads: Floats) -> float:
 @cache
 def _turbine() -> Turbine:
     """The 5 MW turbine under the paper's derating law (§4.1)."""
-    return load_turbine(_scenario(_ROW, holds_ratio=True).to_dict()["turbine"])
+    return load_turbine(averaged_nrel5mw("Nrel5MWAveraged", {"holdTipSpeedRatio": True}))
 
 
 def _compute(seeds: range, run: RunCases) -> list[Figure]:

@@ -4,7 +4,7 @@ import pytest
 from support import thesis
 from support.thesis import ONE_TURBINE, wide
 
-from windcosim import InputError, simulate
+from windcosim import InputError, load_turbine, simulate
 from windcosim_controllers.reproductions.madjidian_1 import closed_loop_figures
 
 DIRECT = {"turbine": "nrel5mw_direct", "sample_time": 0.1, "duration": 150}
@@ -29,7 +29,7 @@ def test_tower_loads_fall_from_tight_to_coordinated_to_relaxed():
 
 @pytest.mark.parametrize(
     "changes",
-    [{}, {"wind.speed": 8, "demand": 3e6}, ONE_TURBINE, {"sensors": {"delay": 0.3}}],
+    [{}, {"sensors": "realistic"}, ONE_TURBINE, {"sensors": {"delay": 0.3}}],
     ids=str,
 )
 def test_it_tracks_in_wakes_with_less_tower_load_than_the_turbines_own_controller(changes):
@@ -37,6 +37,24 @@ def test_it_tracks_in_wakes_with_less_tower_load_than_the_turbines_own_controlle
     assert ours["tracking_rmse"] < 0.015 * changes.get("demand", 8e6)
     assert ours["tower_del"] < own_controllers(changes)["tower_del"]
     assert ours["fallbacks"] == 0
+
+
+def test_in_light_wind_it_keeps_the_blades_from_shaking_the_tower():
+    changes = {"wind.speed": 8, "demand": 3e6}
+    results = run(changes)
+    tower_frequency = load_turbine("nrel5mw_direct").parameters["data.towerFrequency"]
+    assert 3 * wide(results, "rotor_speed").mean().min() > 1.5 * tower_frequency
+    assert results.metrics["tracking_rmse"] < 0.015 * 3e6
+    assert results.metrics["tower_std"] < own_controllers(changes)["tower_std"]
+
+
+def test_the_others_cover_for_a_tripped_turbine_until_it_is_back():
+    events = [{"time": 10, "type": "trip", "turbines": [0]}, {"time": 50, "type": "start"}]
+    results = run({"wind.speed": 14, "events": events, "duration": 200})
+    farm, power = results.farm.set_index("time")["power"], wide(results, "power")[0]
+    assert farm.loc[25:50].mean() == pytest.approx(8e6, rel=0.02)
+    assert [farm.loc[180:].mean(), power.loc[180:].mean()] == pytest.approx([8e6, 2e6], rel=0.1)
+    assert wide(results, "rotor_speed").to_numpy().max() < 1.2 * RATED_SPEED
 
 
 def test_it_follows_steps_of_demand():
