@@ -12,15 +12,17 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
-from windcosim import SteadyFlow, load_turbine
+from windcosim import load_turbine
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
 sys.path.insert(0, str(ROOT / "tests"))  # the tests assert on the same cases
 
+from support import flow_references as references  # noqa: E402
 from support import flow_validation as cases  # noqa: E402
 
 MODELS = ("jensen", "gaussian")
+DWM = {"model": "dwm"}
 SEEDS = range(1, 6)
 REFERENCE = {"color": "0.25", "linewidth": 1}
 
@@ -76,18 +78,46 @@ def horns_rev() -> Figure:
     measured, positions = cases.horns_rev_measured(DATA), np.arange(1, 11)
     panel.plot(positions, measured, "s", color="0.25", label="measured")
     for label, wake, dynamic in (
+        ("dwm, steady", DWM, False),
+        ("dwm, runs", DWM, True),
         ("gaussian, steady", {"model": "gaussian"}, False),
-        ("gaussian, steady, unlimited reach", {"model": "gaussian", "reach": "200 D"}, False),
-        ("gaussian, runs", {"model": "gaussian"}, True),
-        ("gaussian, runs with meandering", {"model": "gaussian", "meandering": True}, True),
         ("jensen, steady", {"model": "jensen"}, False),
     ):
-        ours = cases.horns_rev(DATA, wake, dynamic)
+        ours = cases.horns_rev(DATA, wake, dynamic, spacing=1.5 if dynamic else 1)
         panel.plot(positions, ours, label=label)
         print(f"{label}: mean absolute error {np.abs(ours - measured)[1:].mean():.4f}")
     panel.set(xlabel="Position in the line", ylabel="Power over the first's", xticks=positions)
     panel.legend()
     return figure
+
+
+def lillgrund() -> None:
+    for model in ("dwm", *MODELS):
+        rows = references.lillgrund(DATA, {"model": model})
+        print(f"{model}: mean absolute error {(rows.ours - rows.measured).abs().mean():.4f}")
+
+
+def harmonics() -> None:
+    for speed in (8, 11, 14):
+        frequency, ours, theirs = cases.against_turbsim(DATA, speed)
+        for lowest, highest in ((0, 5), (0.3, 0.6)):
+            band = (frequency >= lowest) & (frequency < highest)
+            ratios = np.sqrt(ours[band].sum(axis=0) / theirs[band].sum(axis=0)).round(2)
+            print(f"{speed} m/s, {lowest} to {highest} Hz: deviation over TurbSim's {ratios}")
+
+
+def fast_farm() -> None:
+    print("FAST.Farm", references.fast_farm_reference(DATA).round(3), sep="\n")
+    for model in ("dwm", "gaussian"):
+        print(model, references.fast_farm_pairs({"model": model}, range(1, 9)).round(3), sep="\n")
+        times = [references.half_response({"model": model}, seed) for seed in SEEDS]
+        print(f"half response after {min(times):g} to {max(times):g} s; FAST.Farm's takes 162 s")
+
+
+def large_eddies() -> None:
+    both = references.les_steering(DATA, DWM, range(1, 9))
+    for name, powers in zip(("LES", "dwm"), both, strict=True):
+        print(name, powers.round(3), f"gains {references.gains(powers).round(3)}", sep="\n")
 
 
 def loads_and_steering() -> Figure:
@@ -131,37 +161,22 @@ def power_curves() -> Figure:
 
 def reach() -> None:
     """By how much the default reach overstates the power of a 20 by 20 grid, 7 diameters apart."""
-    x, y = (each.ravel() for each in np.meshgrid(*2 * [882.0 * np.arange(20)]))
-    winds = np.arange(0, 8.01, 0.05)
-    curves = load_turbine("nrel5mw").steady(winds)
-
-    def powers(model: str, distance: str) -> np.ndarray:
-        flow = SteadyFlow(x, y, 126, 90, {"model": model, "reach": distance}, 0.07)
-        states = (
-            flow.solve(8, direction, lambda v: np.interp(v, winds, curves["thrust_coefficient"]))
-            for direction in range(270, 316)
-        )
-        return np.array([np.interp(s.wind_speed, winds, curves["power"]).sum() for s in states])
-
-    for model in MODELS:
-        whole = powers(model, "200 D")
-        for distance in ("30 D", "60 D", "100 D"):
-            error = powers(model, distance) / whole - 1
-            print(f"{model}, {distance}: {error.mean():.2%} on average, {error.max():.2%} at worst")
+    for model in ("dwm", *MODELS):
+        error = references.reach_error({"model": model}, (270, 285, 300, 315))
+        print(f"{model}: {error.mean():.2%} on average, {error.max():.2%} at worst")
 
 
 def main() -> None:
-    parts = {
-        part.__name__: part
-        for part in (wind, pywake, horns_rev, loads_and_steering, power_curves, reach)
-    }
+    alone = (wind, pywake, loads_and_steering, reach)
+    with_data = (harmonics, fast_farm, large_eddies, horns_rev, lillgrund, power_curves)
+    parts = {part.__name__: part for part in (*alone, *with_data)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
     names = parser.parse_args().parts or list(parts)
     if unknown := set(names) - set(parts):
         parser.error(f"there is no part {', '.join(sorted(unknown))}")
-    if {"horns_rev", "power_curves"} & set(names) and not DATA.is_dir():
-        parser.error("horns_rev and power_curves need the reference data in ../shared/data")
+    if (needing := [name for name in names if parts[name] in with_data]) and not DATA.is_dir():
+        parser.error(f"{', '.join(needing)} need the reference data in {DATA}")
     warnings.filterwarnings("ignore", module="py_wake")
     plt.rcParams |= {"axes.spines.top": False, "axes.spines.right": False, "legend.frameon": False}
     for name in names:

@@ -86,7 +86,7 @@ def test_another_model_takes_its_own_defaults_and_keeps_what_was_chosen():
     def values(scenario):
         return scenario.wake.meandering, scenario.wake.reach, scenario.wake.options
 
-    assert values(stored().replace({"wake.model": "dwm"})) == (True, "100 D", {})
+    assert values(stored().replace({"wake.model": "dwm"})) == (True, "110 D", {})
     tuned = stored(model="dwm", options={"steering": 0.3})
     assert values(tuned.replace({"wake.model": "jensen"})) == (False, "60 D", {})
     assert values(tuned.replace({"wake.model": "DWM"})) == values(tuned)

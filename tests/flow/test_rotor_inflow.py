@@ -77,7 +77,7 @@ def test_shear_gives_each_hub_its_wind_and_harmonics():
 
 
 @pytest.mark.parametrize(("left", "above"), [(63, 0), (-63, 0), (-90, 30), (20, -25)])
-@pytest.mark.parametrize(("model", "error"), [("gaussian", 0.02), ("jensen", 0.15)])
+@pytest.mark.parametrize(("model", "error"), [("gaussian", 0.02), ("jensen", 0.15), ("row", 0.1)])
 def test_a_partial_wake_has_the_harmonics_of_its_profile(model, error, left, above):
     layout, heights = {"x": [0, 882], "y": [left, 0]}, np.array([HEIGHT + above, HEIGHT])
     wake = {"model": model, "turbulence_intensity": 0.07}
@@ -86,6 +86,8 @@ def test_a_partial_wake_has_the_harmonics_of_its_profile(model, error, left, abo
     apart = np.hypot(LEFT - left, UP - above)
     if model == "jensen":
         deficit = 0.5 / 1.7**2 * (apart < 63 + 0.05 * 882)
+    elif model == "row":  # asked through `effect` alone, as a plug-in is
+        deficit = 0.1 * 0.75 * (apart < 63)
     else:
         width = (0.3837 * 0.07 + 0.003678) * 882 + 0.2 * 1.5**0.5 * DIAMETER
         deficit = (1 - np.sqrt(1 - 0.75 * DIAMETER**2 / 8 / width**2)) * np.exp(

@@ -14,7 +14,7 @@ from windcosim.host.plugins import WAKES, plugin_names
 NO_WAKES = "none"
 _SHIPPED = (NO_WAKES, "jensen", "gaussian", "dwm", "row")
 
-MODEL_DEFAULTS: dict[str, dict[str, Any]] = {"dwm": {"meandering": True, "reach": "100 D"}}
+MODEL_DEFAULTS: dict[str, dict[str, Any]] = {"dwm": {"meandering": True, "reach": "110 D"}}
 """Where a model's defaults differ from those of the keys."""
 
 
@@ -54,7 +54,7 @@ class Wake(Section):
     reach: Annotated[Any, PlainValidator(_reach, json_schema_input_type=float | str)] = Field(
         "60 D",
         description="Where wakes end: metres, or diameters of the largest rotor. "
-        "For `dwm` the default is 100 D.",
+        "For `dwm` the default is 110 D.",
     )
     added_turbulence: bool = Field(True, description="Whether wakes raise the turbulence.")
     meandering: bool = Field(

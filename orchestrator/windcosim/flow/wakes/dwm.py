@@ -20,10 +20,11 @@ class Dwm(Gaussian):
     It travels slower than the wind, drifts as it rotates, and steers the wakes behind it.
     """
 
-    growth_offset: Annotated[float, Field(ge=0, le=1)] = 0.0008
+    growth_slope: Annotated[float, Field(ge=0, le=10)] = 0.365
+    growth_offset: Annotated[float, Field(ge=0, le=1)] = 0.0005
     travel_speed: Annotated[float, Field(ge=0.3, le=1)] = 0.78
     """Over the free wind's."""
-    mobility: Annotated[float, Field(ge=0, le=5)] = 1.2
+    mobility: Annotated[float, Field(ge=0, le=5)] = 1.4
     """Its speed across the wind, over that of the large eddies as a rotor's disc feels them."""
     steering: Annotated[float, Field(ge=0, le=0.5)] = 0.43
     """The wake's angle at the rotor, over Ct sin γ."""
