@@ -6,12 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-from support.runs import scenario_file
-
 ROOT = Path(__file__).parents[1]
 
 
-def test_an_installed_wheel_builds_runs_and_reports(tmp_path):
+def test_an_installed_wheel_starts_a_project_and_runs_it(tmp_path):
     def python(*arguments, **options):
         done = subprocess.run(
             [sys.executable, *arguments], capture_output=True, text=True, **options
@@ -28,7 +26,9 @@ def test_an_installed_wheel_builds_runs_and_reports(tmp_path):
         "PYTHONPATH": os.pathsep.join([str(place), *(p for p in sys.path if "site-packages" in p)]),
         "WINDCOSIM_CACHE": str(tmp_path / "cache é 100%"),
     }
-    arguments = ["run", scenario_file(tmp_path), "--out", "out", "--json", "--report"]
-    summary = python("-S", place / "bin" / "windcosim", *arguments, cwd=tmp_path, env=environment)
+    command = ["-S", place / "bin" / "windcosim"]
+    python(*command, "init", "project", cwd=tmp_path, env=environment)
+    arguments = ["run", "project/farm.yaml", "--out", "out", "--json", "--report"]
+    summary = python(*command, *arguments, cwd=tmp_path, env=environment)
     assert json.loads(summary)["metrics"]["energy"] > 0
     assert (tmp_path / "out" / "report.html").exists()
