@@ -12,7 +12,18 @@ from windcosim.core.errors import InputError, WindcosimError
 from windcosim.core.version import VERSION
 from windcosim.host.interrupts import Terminated, terminable
 
-_COMMANDS = ("run", "build", "check", "compare", "score", "reproduce", "sweep", "report", "schema")
+_COMMANDS = (
+    "init",
+    "run",
+    "build",
+    "check",
+    "compare",
+    "score",
+    "reproduce",
+    "sweep",
+    "report",
+    "schema",
+)
 _BAD_INPUT, _FAILED, _SIGNALLED, _SIGINT = 2, 1, 128, 2
 
 
