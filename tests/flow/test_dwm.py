@@ -103,7 +103,7 @@ def test_a_change_arrives_when_fast_farms_does():
 
 
 def test_pairs_are_like_fast_farms(shared_data):
-    ours = references.fast_farm_pairs(DWM, seeds=range(1, 5))
+    ours = references.fast_farm_pairs(DWM, seeds=range(1, 9))
     theirs = references.fast_farm_reference(shared_data)
     assert (ours - theirs).power.to_numpy() == pytest.approx(0, abs=0.06)
     assert (ours / theirs).to_numpy() == pytest.approx(1, abs=0.25)
