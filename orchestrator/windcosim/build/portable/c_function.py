@@ -38,6 +38,7 @@ _FORMATS = {
     "real": "{}",
     "floor": "round_down({})",
     "integer": "to_integer({})",
+    "truncated": "truncated({})",
 }
 _INTEGER_FORMATS = _FORMATS | {
     "abs": "pick((Mask)({0} < 0), -{0}, {0})",
@@ -160,20 +161,24 @@ class _Writer:
     def _expression(self, node: Node) -> str:
         if node.op == "result":
             return f"{self._names[node.args[0]]}_{node.value}"
-        if node.op == "element":
-            return converted(self._element(*node.args), Kind.REAL, node.kind)
-        kind = Kind.REAL if node.op == "integer" else node.kind
+        if node.op in ("element", "entry"):
+            return converted(self._element(node), Kind.REAL, node.kind)
+        kind = Kind.REAL if node.op in ("integer", "truncated") else node.kind
         if node.op in _RELATIONS:
             kind = Kind.REAL if any(arg.kind is Kind.REAL for arg in node.args) else Kind.INTEGER
         formats = _INTEGER_FORMATS if kind is Kind.INTEGER else _FORMATS
         return formats[node.op].format(*(self._name(arg, kind) for arg in node.args))
 
-    def _element(self, array: Node, *subscripts: Node) -> str:
+    def _element(self, node: Node) -> str:
+        array, *subscripts = node.args
+        read = f"{'table' if is_table(array) else 'array'}_entry({self._name(array)}"
         shape, names = array.value, [self._name(s, Kind.INTEGER) for s in subscripts]
+        if node.op == "entry":
+            return f"{read}, {names[0]}, {c_number(node.value)})"
         inside = " & ".join(f"within({s}, {size})" for s, size in zip(names, shape, strict=True))
         offset = " + ".join(f"({s} - 1) * {math.prod(shape[i:])}" for i, s in enumerate(names, 1))
-        read = "table_element" if is_table(array) else "array_element"
-        return f"{read}({self._name(array)}, {inside}, {offset})"
+        lost = "real(NAN)" if node.kind is Kind.REAL else "real(0)"
+        return f"pick({inside}, {read}, pick({inside}, {offset}, integer(0)), 0), {lost})"
 
     def _if(self, node: Node, active: str) -> Iterator[str]:
         condition, declaration = self._name(node.args[0], Kind.BOOLEAN), self._declare(node)

@@ -11,8 +11,9 @@ from textwrap import fill
 from windcosim.build.portable.c_function import c_body, c_number, converted, is_table
 from windcosim.build.portable.calculus import rate
 from windcosim.build.portable.causalize import Ode
-from windcosim.build.portable.graph import ONE, TIME, Kind, Node, constant, rebuild, walk
+from windcosim.build.portable.graph import TIME, Kind, Node, constant, walk
 from windcosim.build.portable.interface import Port
+from windcosim.build.portable.tuning import Tuner
 
 DEFAULT_MAX_STEP = 0.01
 """In seconds, for a model without a parameter maxStep."""
@@ -37,7 +38,7 @@ class _Header:
         self._size = 0
         self._tables: dict[Node, str] = {}
         self._prepared: dict[Node, None] = {}
-        self._faster: dict[Node, Node] = {}
+        self._tuner = Tuner(self._is_fixed)
         for name in (TIME, *ode.states, *ode.system.symbols("input")):
             self._slot(name)
 
@@ -150,7 +151,7 @@ class _Header:
             return hoist and node.op != "loop" and self._is_fixed(node)
 
         if hoist:
-            results = [(target, self._without_divisions(node)) for target, node in results]
+            results = [(target, self._tuner.tune(node)) for target, node in results]
         given = {}
         for node in walk((node for _, node in results), lambda node: not at_hand(node)):
             if is_table(node):
@@ -161,29 +162,6 @@ class _Header:
                 given[node] = _stored(node, self._prepare(node))
         lines = c_body(results, given | (arguments or {}))
         return "\n".join([f"static void {signature} {{", *(f"    {line}" for line in lines), "}"])
-
-    def _without_divisions(self, root: Node) -> Node:
-        """Multiplies by the reciprocals of parameters, which differs only in the last bit."""
-        faster = self._faster
-        for node in walk([root], lambda node: node not in faster and not self._is_fixed(node)):
-            if node in faster or self._is_fixed(node):
-                continue
-            args = tuple(faster.get(arg, arg) for arg in node.args)
-            if node.op in ("floor", "integer"):
-                args = (self._exact(node.args[0]),)
-            if node.op == "/" and self._is_fixed(args[1]):
-                faster[node] = args[0] * (ONE / args[1])
-            else:
-                faster[node] = rebuild(node, args)
-        return faster.get(root, root)
-
-    def _exact(self, node: Node) -> Node:
-        """A quotient that is rounded to a whole number needs its last bit: floor(49/49) is 1."""
-        if node.op == "neg":
-            return -self._exact(node.args[0])
-        if node.op == "/":
-            return rebuild(node, tuple(self._faster.get(arg, arg) for arg in node.args))
-        return self._faster.get(node, node)
 
 
 def _stored(node: Node, slot: int) -> str:

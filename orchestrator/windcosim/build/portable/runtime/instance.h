@@ -44,16 +44,17 @@ static Integer substeps(const Real *v, double step) {
 }
 
 static void runge_kutta(Real *v, Real time, Real h, Mask active) {
-    Real *x = v + 1, trial[STATES + 1], sum[STATES + 1], slope[STATES + 1];
+    Real *x = v + 1, trial[STATES + 1], a[STATES + 1], b[STATES + 1], c[STATES + 1], d[STATES + 1];
     const Real half = h / 2, sixth = h / 6;
-    derivatives(v, time, x, sum);
-    for (int i = 0; i < STATES; i++) trial[i] = x[i] + half * sum[i];
-    derivatives(v, time + half, trial, slope);
-    for (int i = 0; i < STATES; i++) trial[i] = x[i] + half * slope[i], sum[i] += 2 * slope[i];
-    derivatives(v, time + half, trial, slope);
-    for (int i = 0; i < STATES; i++) trial[i] = x[i] + h * slope[i], sum[i] += 2 * slope[i];
-    derivatives(v, time + h, trial, slope);
-    for (int i = 0; i < STATES; i++) x[i] = pick(active, x[i] + sixth * (sum[i] + slope[i]), x[i]);
+    derivatives(v, time, x, a);
+    for (int i = 0; i < STATES; i++) trial[i] = x[i] + half * a[i];
+    derivatives(v, time + half, trial, b);
+    for (int i = 0; i < STATES; i++) trial[i] = x[i] + half * b[i];
+    derivatives(v, time + half, trial, c);
+    for (int i = 0; i < STATES; i++) trial[i] = x[i] + h * c[i];
+    derivatives(v, time + h, trial, d);
+    for (int i = 0; i < STATES; i++)
+        x[i] = pick(active, x[i] + sixth * (a[i] + 2 * b[i] + 2 * c[i] + d[i]), x[i]);
 }
 
 static void advance(Real *v, double time, double step, Integer count) {

@@ -11,6 +11,7 @@ typedef int Mask; /* a Boolean: 1 or 0 */
 #define integer(number) ((Integer)(number))
 #define mask(truth) (truth)
 #define to_real(whole) ((Real)(whole))
+#define truncated(x) ((Integer)(x))
 #define to_count(truth) ((Integer)(truth))
 #define opposite(truth) (!(truth))
 #define any(truth) (truth)
@@ -21,10 +22,10 @@ typedef int Mask; /* a Boolean: 1 or 0 */
 #define root sqrt
 #define round_down floor
 #define within(subscript, size) ((unsigned long long)(subscript) - 1 < (size))
-#define table_element(table, inside, offset) ((inside) ? (table)[offset] : (Real)NAN)
-#define array_element table_element
+#define table_entry(table, offset, further) (table)[(offset) + (further)]
+#define array_entry table_entry
 
-/* Table look-ups wait for this, so the usual case avoids the call to floor. */
+/* The usual case avoids the call to floor. */
 static inline Integer to_integer(Real x) {
     if (x >= 0 && x < 9e18) return (Integer)x;
     return x < 0 && x > -9e18 ? (Integer)floor(x) : 0;

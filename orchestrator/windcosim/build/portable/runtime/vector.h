@@ -68,7 +68,10 @@ INLINE Integer whole_to_integer(Real x) {
     if (__builtin_expect(any((Mask)(magnitude(x) >= 0x1p51)), 0)) return large_to_integer(x);
     return (Integer)(x + SHIFT) - (Integer)SHIFT;
 }
+
+#define truncated(x) ((Integer)(round_down(x) + SHIFT) - (Integer)SHIFT)
 #else
+#define truncated whole_to_integer
 #define to_real(whole) __builtin_convertvector(whole, Real)
 #define whole_to_integer(x) __builtin_convertvector(x, Integer)
 #endif
@@ -77,20 +80,14 @@ INLINE Integer to_integer(Real x) {
     return whole_to_integer((Real)((Mask)(magnitude(x) < 9e18) & (Mask)round_down(x)));
 }
 
-INLINE Real table_element(const double *table, Mask inside, Integer offset) {
-    const Integer at = inside & offset;
-#define READ(lane) table[at[lane]]
-    const Real found = {EACH(READ)};
-#undef READ
-    return pick(inside, found, real(NAN));
+INLINE Real table_entry(const double *table, Integer offset, long long further) {
+#define SHARED(lane) table[offset[lane] + further]
+    return (Real){EACH(SHARED)};
 }
 
-INLINE Real array_element(const Real *array, Mask inside, Integer offset) {
-    const Integer at = inside & offset;
-#define READ(lane) array[at[lane]][lane]
-    const Real found = {EACH(READ)};
-#undef READ
-    return pick(inside, found, real(NAN));
+INLINE Real array_entry(const Real *array, Integer offset, long long further) {
+#define OWN(lane) array[offset[lane] + further][lane]
+    return (Real){EACH(OWN)};
 }
 
 static __attribute__((noinline)) Real call(double (*volatile function)(double), Real x) {
