@@ -11,7 +11,7 @@ from textwrap import fill
 from windcosim.build.portable.c_function import c_body, c_number, converted, is_table
 from windcosim.build.portable.calculus import rate
 from windcosim.build.portable.causalize import Ode
-from windcosim.build.portable.graph import TIME, Kind, Node, constant, walk
+from windcosim.build.portable.graph import TIME, ZERO, Kind, Node, choose, constant, symbol, walk
 from windcosim.build.portable.interface import Port
 from windcosim.build.portable.tuning import Tuner
 
@@ -53,11 +53,14 @@ class _Header:
             {TIME: "time"} | {state: f"x[{i}]" for i, state in enumerate(ode.states)},
         )
         stages = self._stages()
-        outputs = self._evaluation(stages, "OUTPUTS")
+        outputs = self._outputs([node for node in stages if stages[node] == "OUTPUTS"])
         check = self._function("check(const Real *v, Real *failed)", [("*failed", ode.failure)])
         step_slots = self._size
         others = [
-            self._evaluation(stages, "LOCALS"),
+            self._function(
+                "locals(Real *v)",
+                [(f"v[{self._slot(node)}]", node) for node in stages if stages[node] == "LOCALS"],
+            ),
             self._function(
                 "check_start(const Real *v, Real *failed)", [("*failed", ode.initial_failure)]
             ),
@@ -127,10 +130,14 @@ class _Header:
                 self._prepare(port.value)
         return stages
 
-    def _evaluation(self, stages: dict[Node, str], stage: str) -> str:
+    def _outputs(self, nodes: list[Node]) -> str:
+        """The batch step says by slot which ones it wants. Without that list, all are."""
+        slots = {node: self._slot(node) for node in nodes}
+        asks = {slot: symbol(("wanted", slot), Kind.BOOLEAN) for slot in slots.values()}
         return self._function(
-            f"{stage.lower()}(Real *v)",
-            [(f"v[{self._slot(node)}]", node) for node in stages if stages[node] == stage],
+            "outputs(Real *v, const char *wanted)",
+            [(f"v[{slot}]", choose(asks[slot], node, ZERO)) for node, slot in slots.items()],
+            {ask: f"mask(!wanted || wanted[{slot}])" for slot, ask in asks.items()},
         )
 
     def _reference(self, port: Port, stages: dict[Node, str]) -> str:
@@ -157,7 +164,7 @@ class _Header:
             if is_table(node):
                 given[node] = self._tables.setdefault(node, f"table{len(self._tables)}")
             elif node.op == "symbol" and not isinstance(node.value, str):
-                continue  # it belongs to a loop
+                continue  # it belongs to a loop, or is an argument
             elif node.op == "symbol" or (at_hand(node) and not node.is_constant):
                 given[node] = _stored(node, self._prepare(node))
         lines = c_body(results, given | (arguments or {}))

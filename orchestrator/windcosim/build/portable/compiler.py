@@ -20,8 +20,8 @@ from windcosim.host.native import LIBRARY_SUFFIX, compile_shared, fmi_headers
 
 _RUNTIME = Path(__file__).with_name("runtime")
 _COMPILED = ("fmu.c", "narrow.c", "wide.c")
-# The graph has done what -O2 would, which takes half as long again and runs no faster.
-_FLAGS = ("-O1", "-fwrapv", "-fvisibility=hidden", "-DWITH_BATCH_STEP")
+# Reading in pairs the derivatives that were just stored singly stalls the processor.
+_FLAGS = ("-fno-tree-vectorize", "-fwrapv", "-fvisibility=hidden", "-DWITH_BATCH_STEP")
 _PLATFORM = {"win32": "win", "darwin": "darwin"}.get(sys.platform, "linux")
 # Translations share the table of nodes, and redirect standard error while rumoca runs.
 _translating = threading.Lock()

@@ -19,7 +19,7 @@ static void refresh(Values *now, int needs) {
         initialize(now->v);
         prepare(now->v);
     }
-    if (now->stale & needs & OUTPUTS) outputs(now->v);
+    if (now->stale & needs & OUTPUTS) outputs(now->v, NULL);
     if (now->stale & needs & LOCALS) locals(now->v);
     now->stale &= ~(needs | START);
 }

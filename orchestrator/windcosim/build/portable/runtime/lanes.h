@@ -22,6 +22,7 @@ typedef struct {
     Instance *instances[LANES];
     int64_t columns[LANES];
     bool adjacent; /* the columns are, so that one instruction moves a signal */
+    char wanted[SLOTS];
 } Lanes;
 
 static void take_instances(Lanes *lanes, const Batch *batch, int64_t first) {
@@ -60,6 +61,15 @@ INLINE void store(const Lanes *lanes, double *row, Real x) {
     else for (int lane = 0; lane < LANES; lane++) row[lanes->columns[lane]] = x[lane];
 }
 
+/* The caller's arrays are larger than the cache, and a step leaves time to fetch from them. */
+INLINE void prefetch(const Lanes *lanes, const Signal *signals, int64_t count, int64_t sample) {
+    for (const Signal *signal = signals; signal < signals + count; signal++) {
+        const double *row = signal->values + sample * signal->stride;
+        __builtin_prefetch(row + lanes->columns[LANES - 1]);
+        __builtin_prefetch(row + lanes->columns[0]);
+    }
+}
+
 /* What a variable of this type holds after it is set. Integers round and saturate. */
 static Real as_type(Real x, enum Type type) {
     if (type == BOOLEAN) return to_real(to_count((Mask)(x != 0)));
@@ -82,7 +92,7 @@ static void set_inputs(Lanes *lanes, const Batch *batch, int64_t sample) {
 static Mask get_outputs(Lanes *lanes, const Batch *batch, int64_t sample, Reader *read) {
     Mask failed = mask(0);
     bool updated = false;
-    outputs(lanes->v);
+    outputs(lanes->v, lanes->wanted);
     for (const Signal *out = batch->outputs; out < batch->outputs + batch->output_count; out++) {
         const Variable *variable = variables + out->reference;
         Real x = real(0);
@@ -108,6 +118,8 @@ static bool step_lanes(Lanes *lanes, const Batch *batch, Reader *read) {
     int64_t tick = batch->first_tick;
     for (int64_t sample = 0; sample < batch->samples; sample++) {
         set_inputs(lanes, batch, sample);
+        prefetch(lanes, batch->outputs, batch->output_count, sample);
+        if (sample + 1 < batch->samples) prefetch(lanes, batch->inputs, batch->input_count, sample + 1);
         for (int64_t i = 0; i < batch->ticks; i++, tick++) {
             Real failed;
             advance(lanes->v, (double)tick * batch->tick, batch->tick, count);
@@ -134,6 +146,9 @@ int64_t STEP(const Batch *batch, Reader *read) {
     char *memory = is_valid(batch) ? malloc(sizeof(Lanes) + sizeof(Real)) : NULL;
     if (!memory) return 0;
     Lanes *lanes = (Lanes *)(memory + sizeof(Real) - (uintptr_t)memory % sizeof(Real));
+    memset(lanes->wanted, 0, SLOTS);
+    for (int64_t i = 0; i < batch->output_count; i++)
+        lanes->wanted[variables[batch->outputs[i].reference].slot] = 1;
     int64_t done = 0;
     for (; done < batch->size; done += LANES) {
         take_instances(lanes, batch, done);
