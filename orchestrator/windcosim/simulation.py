@@ -61,7 +61,13 @@ class Loop:
             self._units = UnitWatch(plant.commands)
             first_sample = plant.start(reference)
             self._recorder = recorder = Recorder(
-                scenario, plant.farm, plant.signals, [*plant.commands], plant.flow.direction, store
+                scenario,
+                plant.farm,
+                plant.signals,
+                [*plant.commands],
+                plant.flow.direction,
+                store,
+                plant.helpers,
             )
             self._summary = opening_summary(self.farm, plant.fmus, scenario.seed, guarded.name)
             self._summary["provenance"]["readings"] = scenario.readings

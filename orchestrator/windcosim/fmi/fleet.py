@@ -18,6 +18,7 @@ from windcosim.fmi.group_runner import GroupRunner
 from windcosim.fmi.instance_spec import WIND
 from windcosim.fmi.messages import warn_once
 from windcosim.fmi.start_up import StartUp
+from windcosim.host.helpers import Helpers
 from windcosim.host.native import usable_cores
 
 _MOST_TICKS = 1_000_000
@@ -69,8 +70,10 @@ class Fleet:
         self._gaps = self._find_gaps()
         self._first_wind = np.zeros(len(types))
         label = partial(_label, types, sites, self._first_wind if probing else None)
+        self.helpers = Helpers((threads or usable_cores()) - 1)
+        """Its further threads, which take other jobs too while it runs."""
         self._new_runner: Callable[[], GroupRunner] = partial(
-            GroupRunner, self._commands, step, label, threads or usable_cores()
+            GroupRunner, self._commands, step, label, self.helpers
         )
         self._runner: GroupRunner | None = None
 

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Self
+from functools import partial
+from typing import Self
 
 from windcosim.core.arrays import Floats
 from windcosim.fmi.faults import Fault, FmuError
 from windcosim.fmi.group import Assignment, Group, Placement
 from windcosim.fmi.local_group import kernel_builds, local_group
 from windcosim.fmi.messages import Messages
-
-if TYPE_CHECKING:
-    from concurrent.futures import ThreadPoolExecutor
+from windcosim.host.helpers import Helpers
 
 
 def _make_group(
@@ -30,16 +29,20 @@ class GroupRunner:
     """`label(column)` names a turbine in messages. A failure is an FmuError."""
 
     def __init__(
-        self, commands: Floats, step: float, label: Callable[[int], str], threads: int = 1
+        self,
+        commands: Floats,
+        step: float,
+        label: Callable[[int], str],
+        helpers: Helpers | None = None,
     ) -> None:
         self.sample = 0
         """The last sample reached; negative while settling."""
         self._commands = commands
         self._step = step
         self._label = label
-        self._threads = threads
+        self._helpers = helpers or Helpers(0)
+        self._threads = self._helpers.count + 1
         self.groups: list[Group] = []
-        self._pool: ThreadPoolExecutor | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -87,23 +90,18 @@ class GroupRunner:
         self.sample += len(samples)
 
     def close(self) -> None:
-        if self._pool:
-            self._pool.shutdown()  # an interrupt may have left its threads inside the kernel
-            self._pool = None
+        self._helpers.close()  # an interrupt may have left them inside the kernel
         while self.groups:
             self.groups.pop().close()
 
     def _advance_in_parallel(self, samples: Floats, inflow: Floats | None) -> list[Fault | None]:
-        if self._pool is None:
-            from concurrent.futures import ThreadPoolExecutor
-
-            self._pool = ThreadPoolExecutor(self._threads - 1, "windcosim-fmu")
-        lanes = [self.groups[lane :: self._threads] for lane in range(self._threads)]
-        others = [self._pool.submit(_attempt_all, lane, samples, inflow) for lane in lanes[1:]]
+        count = min(self._threads, len(self.groups))
+        jobs = [partial(_attempt_all, self.groups[i::count], samples, inflow) for i in range(count)]
+        results = [jobs[0], *map(self._helpers.offer, jobs[1:])]
         faults: list[Fault | None] = [None] * len(self.groups)
-        faults[:: self._threads] = _attempt_all(lanes[0], samples, inflow)
-        for lane, future in enumerate(others, 1):
-            faults[lane :: self._threads] = future.result()
+        # Helpers take jobs from the front, so those at the back are the likeliest to be left.
+        for i in (0, *range(count - 1, 0, -1)):
+            faults[i::count] = results[i]()
         return faults
 
     def _moment(self, sample: int | None) -> str:

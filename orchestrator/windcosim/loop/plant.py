@@ -17,7 +17,7 @@ from windcosim.scenario.conditions import flow_conditions
 from windcosim.turbine.estimates import Estimates
 from windcosim.turbine.model import Turbine
 
-_ROUNDING = 1e-9  # degrees
+_ROUNDING = 2e-11  # rad
 
 
 class Plant:
@@ -62,7 +62,7 @@ class Plant:
         )
         self._resources.callback(fleet.close)
         self._send(inputs)
-        self.signals = fleet.signals
+        self.signals, self.helpers = fleet.signals, fleet.helpers
         self._rows = {name: row for row, name in enumerate(self.signals)}
         self._estimates = Estimates(turbines, self.signals)
         self._all_headings = all("nacelle_heading" in t.outputs for t in set(turbines))
@@ -100,12 +100,14 @@ class Plant:
         rows, turns = self._rows, None
         if "nacelle_heading" in rows:
             turns = self.flow.inflow[:, 0] - samples[:, rows["nacelle_heading"]]
-            if not turns.any():
+            if not np.count_nonzero(turns):
                 return turns
-            turns -= 360 * np.rint(turns / 360)
-            turns[abs(turns) < _ROUNDING] = 0
-            np.radians(turns, out=turns)
-        if self._all_headings or "yaw" not in rows:
+            turns -= 360 * np.rint(turns * (1 / 360))
+            turns *= np.pi / 180
+            np.putmask(turns, abs(turns) < _ROUNDING, 0)
+        if self._all_headings:
+            return turns
+        if "yaw" not in rows:
             return None if turns is None else np.nan_to_num(turns, copy=False)
         yaw = samples[:, rows["yaw"]]
         return np.nan_to_num(yaw if turns is None else np.where(np.isnan(turns), yaw, turns))

@@ -50,7 +50,7 @@ class Stops:
                 self._tripped[sites] = event.type == "trip"
         stopped = self._halted | (commands["stop"] > 0)
         inputs = {**commands, "stop": stopped, "trip": self._tripped}
-        self.stopped = stopped if stopped.any() else None
+        self.stopped = stopped if np.count_nonzero(stopped) else None
         if self.stopped is not None:
             idled = stopped & self._lacks["stop"]
             inputs |= {r: np.where(idled, _IDLE[r], commands[r]) for r in _IDLE if r in commands}

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from windcosim.core.arrays import Floats
 from windcosim.core.errors import RunError
+from windcosim.host.helpers import Helpers
 from windcosim.host.interrupts import uninterrupted
 from windcosim.results.measures import MEASURES
 from windcosim.results.measures.base import Block, Metrics
 from windcosim.results.measures.fatigue_index import fatigue_index
+from windcosim.results.parts import Columns
 from windcosim.results.store import MemoryStore
 
 if TYPE_CHECKING:
@@ -28,6 +32,7 @@ class Recorder:
 
     A row is final once the commands issued at its time are in, so the present row always waits.
     Blocks are cut by sample count alone, which keeps the metrics the same bits on every run.
+    Where there are helpers, one measures and stores a full block while the loop fills a spare.
     """
 
     def __init__(
@@ -38,17 +43,20 @@ class Recorder:
         commands: Sequence[str],
         direction: Callable[[Floats], Floats],
         store: MemoryStore,
+        helpers: Helpers,
     ) -> None:
         self._scenario, self._farm, self._direction, self._store = scenario, farm, direction, store
         self._stride = scenario.steps_per_record
         self._last = scenario.steps
         self._warm_up, self._has_measured = round(scenario.warm_up / scenario.step), False
         self._capacity = min(self._last, max(10, _BLOCK_VALUES // farm.size // 10 * 10), 4000)
-        self.samples = np.zeros((self._capacity + 1, len(signals), farm.size))
+        self._helpers = helpers
+        self._await_block: Callable[[], None] | None = None
+        self._buffers = cycle(
+            [self._allocate(signals, commands) for _ in range(2 if helpers.count else 1)]
+        )
+        self.samples, self._commands, self._columns = next(self._buffers)
         self.storage = np.zeros((self._capacity + 1, len(_STORAGE)))
-        self._commands = {role: np.zeros((self._capacity + 1, farm.size)) for role in commands}
-        outputs = {name: self.samples[:, row] for row, name in enumerate(signals)}
-        self._columns = {"wind_speed": outputs["wind_speed"]} | self._commands | outputs
         self._measures = [
             measure(farm, scenario)
             for measure in MEASURES
@@ -71,7 +79,7 @@ class Recorder:
     def begin(self, sample: Floats, storage: Floats | None) -> None:
         """Takes time 0, and gives the tables their columns so that they open from now on."""
         self.samples[0], self.storage[0] = sample, 0 if storage is None else storage
-        self._store_rows(0)
+        self._digest(None, self._tables(0))
 
     def log(self, signals: Mapping[str, Floats]) -> None:
         """Takes a controller's own signals, which hold from the present row on."""
@@ -96,19 +104,22 @@ class Recorder:
         self.row += steps
         if not self.room:
             with uninterrupted():
-                self._measure(self.row)
-                self._roll()
+                try:
+                    self._hand_over(self._block(self.row), self._tables(self.row))
+                finally:
+                    self._roll()
         elif self._store.overdue():
             with uninterrupted():
-                self._store_rows(self.row)
+                self._wait()
+                self._digest(None, self._tables(self.row))
 
     def finish(self, commands: Mapping[str, Floats]) -> Metrics:
         for role, values in commands.items():
             self._commands[role][self.row] = values
         for value, rows in self._logged.values():
             rows[self.row] = value
-        self._store_rows(self.row + 1)
-        self._measure(self.row + 1)
+        self._wait()
+        self._digest(self._block(self.row + 1), self._tables(self.row + 1))
         merged = Metrics()
         for measure in self._measures if self._has_measured else ():
             metrics = measure.metrics()
@@ -116,6 +127,15 @@ class Recorder:
             merged.turbines.update(metrics.turbines)
         merged.farm.update(fatigue_index(merged.turbines, self._farm.rated_power))
         return merged
+
+    def _allocate(
+        self, signals: Sequence[str], commands: Sequence[str]
+    ) -> tuple[Floats, dict[str, Floats], dict[str, Floats]]:
+        """A block's samples, its commands, and both by column."""
+        samples = np.zeros((self._capacity + 1, len(signals), self._farm.size))
+        held = {role: np.zeros((self._capacity + 1, self._farm.size)) for role in commands}
+        outputs = {name: samples[:, row] for row, name in enumerate(signals)}
+        return samples, held, {"wind_speed": outputs["wind_speed"]} | held | outputs
 
     def _look_ahead(self) -> None:
         samples = np.arange(self._first, self._first + self._capacity + 1)
@@ -125,29 +145,48 @@ class Recorder:
         self.grid_frequency = self._scenario.frequency_at(self.time)
         self.wind_direction = np.broadcast_to(self._direction(self.time), self.time.shape)
 
-    def _measure(self, end: int) -> None:
+    def _hand_over(self, block: Block | None, tables: Mapping[str, Columns]) -> None:
+        try:
+            self._wait()
+        finally:
+            self._await_block = self._helpers.offer(partial(self._digest, block, tables))
+        if not self._helpers.count:
+            self._wait()
+
+    def _wait(self) -> None:
+        """Until the last full block is measured and stored."""
+        waiting, self._await_block = self._await_block, None
+        if waiting:
+            waiting()
+
+    def _digest(self, block: Block | None, tables: Mapping[str, Columns]) -> None:
+        if block:
+            for measure in self._measures:
+                measure.add(block)
+        if tables:
+            self._store.append(**tables)
+
+    def _roll(self) -> None:
+        end, present = self.row, self.samples[self.row]
+        self.samples, self._commands, self._columns = next(self._buffers)
+        self.samples[0], self.storage[0] = present, self.storage[end]
+        self._first, self.row, self._stored = self._first + end, 0, 0
+        self._look_ahead()
+
+    def _block(self, end: int) -> Block | None:
+        """The rows before `end` that the warm-up leaves to be measured."""
         start = max(self._warm_up - self._first, 0)
         if start >= end:
-            return
+            return None
         self._has_measured = True
         turbines = {name: values[start:end] for name, values in self._columns.items()}
         first = self._first + start - self._warm_up
-        block = Block(first, turbines, self._farm_columns(slice(start, end)))
-        for measure in self._measures:
-            measure.add(block)
+        return Block(first, turbines, self._farm_columns(slice(start, end)))
 
-    def _roll(self) -> None:
-        end = self.row
-        try:
-            self._store_rows(end)
-        finally:
-            self.samples[0], self.storage[0] = self.samples[end], self.storage[end]
-            self._first, self.row, self._stored = self._first + end, 0, 0
-            self._look_ahead()
-
-    def _store_rows(self, end: int) -> None:
+    def _tables(self, end: int) -> dict[str, Columns]:
+        """Copies of the rows before `end` that are yet to be stored."""
         if not self._store.wants_rows:
-            return
+            return {}
         start = self._stored + -(self._first + self._stored) % self._stride
         rows, self._stored = slice(start, end, self._stride), end
         time, size = self.time[rows], self._farm.size
@@ -156,7 +195,7 @@ class Recorder:
         farm = self._farm_columns(rows)
         for (name, per_turbine), (_, values) in self._logged.items():
             (turbines if per_turbine else farm)[name] = values[rows].flatten()
-        self._store.append(turbines=turbines, farm=farm)
+        return {"turbines": turbines, "farm": farm}
 
     def _farm_columns(self, rows: slice) -> dict[str, Floats]:
         columns = {

@@ -49,11 +49,9 @@ class KernelGroup(Group):
                 raise self._fault(0)
 
     def advance(self, samples: Floats, inflow: Floats | None = None) -> None:
-        changing = (None, 0) if inflow is None else (inflow.ctypes.data, inflow.shape[1])
+        changing = (None, 0) if inflow is None else (_address(inflow), inflow.shape[1])
         with self._guard():
-            done = self._advance(
-                self._address, ctypes.addressof(_first_byte(samples)), len(samples), *changing
-            )
+            done = self._advance(self._address, _address(samples), len(samples), *changing)
         if done < len(samples):
             raise self._fault(done)
 
@@ -122,6 +120,14 @@ class KernelGroup(Group):
             most_lanes=self.most_lanes,
             busy_member=self.busy_member.ctypes.data,
         )
+
+
+def _address(array: Floats) -> int:
+    """Several times faster than `array.ctypes.data`, for an array that allows it."""
+    try:
+        return ctypes.addressof(_first_byte(array))
+    except (TypeError, ValueError):  # it is read-only, or empty
+        return array.ctypes.data
 
 
 def _array(kind: Any, items: Sequence[Any]) -> Any:

@@ -79,7 +79,8 @@ class Spread:
         self._samples = 0
         self._origin = self._sum = self._squares = np.zeros(())
 
-    def add(self, values: Floats) -> None:
+    def add(self, values: Floats) -> Floats:
+        """Returns the values less the first sample, side by side in the processor's cache."""
         if not self._samples:
             # Sums taken about the first sample keep a small spread on a large mean exact.
             self._origin = values[0].copy()
@@ -87,6 +88,7 @@ class Spread:
         self._samples += len(values)
         self._sum = self._sum + offsets.sum(axis=0)
         self._squares = self._squares + np.einsum("i...,i...->...", offsets, offsets)
+        return offsets
 
     def mean(self) -> Floats:
         return self._origin + self._sum / self._samples

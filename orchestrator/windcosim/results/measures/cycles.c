@@ -11,7 +11,8 @@
 enum { CHUNK = 256 };
 
 static inline double damage_of(double range, double exponent) {
-    return exponent == 4 ? (range * range) * (range * range) : pow(range, exponent);
+    const double square = range * range, fourth = square * square;
+    return exponent == 4 ? fourth : exponent == 10 ? fourth * fourth * square : pow(range, exponent);
 }
 
 /* Puts a point on the stack of open reversals, and returns the damage of the cycles it closes.

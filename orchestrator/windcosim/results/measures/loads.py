@@ -28,8 +28,7 @@ class _Load(Measure):
 
     def add(self, block: Block) -> None:
         load = block.turbines[self.needs[0]]
-        self._spread.add(load)
-        self._cycles.add(load)
+        self._cycles.add(self._spread.add(load))
         self._seconds = (block.first + len(load) - 1) * self.farm.step
 
     def metrics(self) -> Metrics:

@@ -26,8 +26,10 @@ class _Travel(Measure):
 
     def _moves(self, block: Block, role: str) -> Floats:
         values = block.turbines[role]
-        moves = np.diff(values, axis=0, prepend=self._last.get(role, values[:1]))
-        self._last[role] = values[-1:].copy()
+        moves = np.empty(values.shape)
+        np.subtract(values[0], self._last.get(role, values[0]), out=moves[0])
+        np.subtract(values[1:], values[:-1], out=moves[1:])
+        self._last[role] = values[-1].copy()
         return np.abs(moves, out=moves)
 
     def metrics(self) -> Metrics:
@@ -52,7 +54,9 @@ class YawTravel(_Travel):
         travel = np.full(self.farm.size, np.nan)
         if "nacelle_heading" in block.turbines:
             moves = self._moves(block, "nacelle_heading")
-            travel = np.radians(np.minimum(moves, 360 - moves).sum(axis=0))
+            if not moves.max() <= 180:  # one has passed north
+                moves = np.minimum(moves, 360 - moves)
+            travel = np.radians(moves.sum(axis=0))
         if (lacking := np.isnan(travel)).any():
             travel[lacking] = self._moves(block, "yaw").sum(axis=0)[lacking]
         self._travel += travel
