@@ -20,12 +20,14 @@ def test_the_speed_benchmarks_sides_do_the_same_work():
     script = """
 from speed import *
 short = {"duration": 3}
-for keys in (short, short | MODEL_EXCHANGE):
+for keys in (short | AVERAGED, short | MODEL_EXCHANGE):
     bare(keys)  # exits if its powers are not the run's
 sides = side_by_side(1, partial(run, short), partial(run, short | {"threads": 2}))
-print(len({side.fingerprint for side in sides}))
+require_same_bits(*sides)
+require_same_bits([fleet_steps(1)], [fleet_steps(8)])
+print(ratio("", [Cost(6), Cost(12), Cost(60)], [Cost(1), Cost(3), Cost(3)], size=2)[1:3])
 """
-    assert output_of("-c", script) == "1\n"
+    assert output_of("-c", script) == "('3', '2')\n"
 
 
 @pytest.mark.parametrize(
