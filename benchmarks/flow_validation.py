@@ -109,13 +109,13 @@ def harmonics() -> None:
 def fast_farm() -> None:
     print("FAST.Farm", references.fast_farm_reference(DATA).round(3), sep="\n")
     for model in ("dwm", "gaussian"):
-        print(model, references.fast_farm_pairs({"model": model}, range(1, 9)).round(3), sep="\n")
+        print(model, references.fast_farm_pairs({"model": model}, range(1, 17)).round(3), sep="\n")
         times = [references.half_response({"model": model}, seed) for seed in SEEDS]
         print(f"half response after {min(times):g} to {max(times):g} s; FAST.Farm's takes 162 s")
 
 
 def large_eddies() -> None:
-    both = references.les_steering(DATA, DWM, range(1, 9))
+    both = references.les_steering(DATA, DWM, range(1, 17))
     for name, powers in zip(("LES", "dwm"), both, strict=True):
         print(name, powers.round(3), f"gains {references.gains(powers).round(3)}", sep="\n")
 

@@ -13,7 +13,7 @@ from windcosim.flow.disc import BLADE_WEIGHT
 LATERAL_SHARE = 0.8
 """The standard deviation of the sideways wind over that of the along-wind component."""
 
-WAKE_EDDY_LENGTH = 0.25
+WAKE_EDDY_LENGTH = 0.23
 """Kaimal's length for the turbulence that a wake adds, in rotor diameters."""
 
 _UPWARD_SHARE = 0.5

@@ -20,17 +20,17 @@ class Dwm(Gaussian):
     It travels slower than the wind, drifts as it rotates, and steers the wakes behind it.
     """
 
-    growth_slope: Annotated[float, Field(ge=0, le=10)] = 0.365
+    growth_slope: Annotated[float, Field(ge=0, le=10)] = 0.38
     growth_offset: Annotated[float, Field(ge=0, le=1)] = 0.0005
     travel_speed: Annotated[float, Field(ge=0.3, le=1)] = 0.78
     """Over the free wind's."""
-    mobility: Annotated[float, Field(ge=0, le=5)] = 1.4
+    mobility: Annotated[float, Field(ge=0, le=5)] = 1.28
     """Its speed across the wind, over that of the large eddies as a rotor's disc feels them."""
-    steering: Annotated[float, Field(ge=0, le=0.5)] = 0.43
+    steering: Annotated[float, Field(ge=0, le=0.5)] = 0.45
     """The wake's angle at the rotor, over Ct sin γ."""
-    rotation: Annotated[float, Field(ge=-0.1, le=0.1)] = 0.015
+    rotation: Annotated[float, Field(ge=-0.1, le=0.1)] = 0.025
     """Its angle to the right without yaw, over Ct."""
-    stirring: Annotated[float, Field(ge=0, le=5)] = 1.2
+    stirring: Annotated[float, Field(ge=0, le=5)] = 1.15
     """The turbulence that it adds on its centre line, over Crespo and Hernández's."""
 
     def effect(self, pairs: WakePairs, source: WakeSource) -> tuple[Floats, Floats | float]:
