@@ -103,14 +103,14 @@ def test_a_change_arrives_when_fast_farms_does():
 
 
 def test_pairs_are_like_fast_farms(shared_data):
-    ours = references.fast_farm_pairs(DWM, seeds=range(1, 9))
+    ours = references.fast_farm_pairs(DWM, seeds=range(1, 17))
     theirs = references.fast_farm_reference(shared_data)
     assert (ours - theirs).power.to_numpy() == pytest.approx(0, abs=0.06)
     assert (ours / theirs).to_numpy() == pytest.approx(1, abs=0.25)
 
 
 def test_steering_gains_are_those_of_the_large_eddy_simulation(shared_data):
-    theirs, ours = map(references.gains, references.les_steering(shared_data, DWM, range(1, 5)))
+    theirs, ours = map(references.gains, references.les_steering(shared_data, DWM, range(1, 17)))
     assert ours[0] > ours[1]
     assert ours == pytest.approx(theirs, abs=0.03)
 
