@@ -97,7 +97,8 @@ class GroupRunner:
     def _advance_in_parallel(self, samples: Floats, inflow: Floats | None) -> list[Fault | None]:
         count = min(self._threads, len(self.groups))
         jobs = [partial(_attempt_all, self.groups[i::count], samples, inflow) for i in range(count)]
-        results = [jobs[0], *map(self._helpers.offer, jobs[1:])]
+        results: list[Callable[[], list[Fault | None]]] = [jobs[0]]
+        results += [self._helpers.offer(job) for job in jobs[1:]]
         faults: list[Fault | None] = [None] * len(self.groups)
         # Helpers take jobs from the front, so those at the back are the likeliest to be left.
         for i in (0, *range(count - 1, 0, -1)):
