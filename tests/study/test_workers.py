@@ -265,3 +265,16 @@ def test_a_script_needs_no_main_guard_and_may_define_its_controller(study):
     )
     done = subprocess.run([sys.executable, "script.py"], cwd=study, capture_output=True, text=True)
     assert done.stdout == "True\n", done.stderr
+
+
+def test_a_sweep_of_a_scripts_own_class_resumes_in_a_new_process(study):
+    (study / "script.py").write_text(
+        "from windcosim import *\n"
+        "class Idle(Controller):\n"
+        "    def step(self, scada):\n"
+        "        return Commands(power_setpoint=0)\n"
+        "sweep(Scenario.load('farm.yaml'), controller=Idle, out='out', workers=0, progress=print)\n"
+    )
+    command = [sys.executable, "script.py"]
+    runs = [subprocess.run(command, cwd=study, capture_output=True, text=True) for _ in "12"]
+    assert [run.stdout for run in runs] == ["0 1\n1 1\n", "1 1\n"], runs[1].stderr

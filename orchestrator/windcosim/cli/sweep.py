@@ -91,7 +91,8 @@ def sweep(
     click.echo(
         f"{len(done)} of {len(cases)} cases succeeded; the table is {out / 'cases.parquet'}."
     )
-    metrics = [name for name in HEADLINE if name in done]
+    # More would not fit a terminal.
+    metrics = [name for name in HEADLINE if name in done and not name.endswith(("_std", "_travel"))]
     if outcome.varied and len(done):
         _print(
             done.groupby(outcome.varied, sort=False)[metrics].mean().reset_index(), outcome.varied

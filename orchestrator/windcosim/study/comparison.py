@@ -180,7 +180,7 @@ def _variant(label: str, contender: Contender) -> Variant:
         return Variant(labels, {}, as_object(contender, {}))
     if not isinstance(contender, str | Mapping):
         raise InputError(
-            f"A controller to compare is a name, a mapping, a class or an object, not {contender!r}."
+            f"A controller to compare is a name, mapping, class or object, not {contender!r}."
         )
     key = "controller.type" if isinstance(contender, str) else "controller"
     return Variant(labels, {key: contender})

@@ -99,6 +99,9 @@ class Sweep(Study):
             farm, turbines = self._lifetime(None, None)
             write_csv(farm, folder / "lifetime.csv")
             write_csv(turbines, folder / "turbine_lifetime.csv")
+        elif "weights" in self._ledger.index:  # a case has failed, so earlier sums no longer hold
+            for name in ("lifetime.csv", "turbine_lifetime.csv"):
+                (folder / name).unlink(missing_ok=True)
 
     def _lifetime(
         self, weights: Weights | None, years: float | None
