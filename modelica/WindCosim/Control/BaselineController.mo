@@ -3,6 +3,7 @@ block BaselineController "NREL baseline torque law and pitch loop, derated to a 
   parameter Data.Turbine data "Turbine constants";
   constant Real torqueTable[:, :] "Rotor torque coefficient";
   parameter Boolean holdTipSpeedRatio = false "Derate at the optimal tip-speed ratio, not at rated speed";
+  constant Boolean pitchesEarly = false "A derated rotor is pitched while it speeds up, not only at rated speed";
   parameter Units.Velocity initialMeanWind = 0 "For the supervisor";
 
   Interfaces.RealInput powerSetpoint(unit="W") "Electrical power asked for"
@@ -24,8 +25,15 @@ block BaselineController "NREL baseline torque law and pitch loop, derated to a 
 
   input Units.Ratio stop = 0 "1 parks the turbine";
   input Units.Ratio trip = 0 "1 does so as fast as it can be done";
+  input Units.AngularVelocity loopSpeed = filteredSpeed "The generator speed as the pitch loop reads it";
+  input Units.Ratio kpFactor = 1 "On the scheduled proportional gain, for gains that are given as a table";
+  input Units.Ratio kiFactor = 1 "Likewise, on the integral gain";
+  input Units.Angle extraPitch = 0 "Least pitch in the mean wind, beyond fine pitch";
+  input Units.Angle steadyExtraPitch = 0 "Likewise, in the present wind";
+  input Units.Angle leastPitch = supervisor.leastPitch "Below which the loop does not go";
 
-  Supervisor supervisor(data=data, torqueTable=torqueTable, initialMeanWind=initialMeanWind, stop=stop, trip=trip)
+  Supervisor supervisor(data=data, torqueTable=torqueTable, initialMeanWind=initialMeanWind, stop=stop, trip=trip,
+    extraPitch=steadyExtraPitch)
     annotation (Placement(transformation(extent={{-20,0},{20,40}})));
 
   Units.AngularVelocity filteredSpeed "Generator speed, low-pass filtered";
@@ -42,8 +50,8 @@ protected
   Units.Angle accumulated "The integral before that";
 initial equation
   meanWind = wind;
-  filteredSpeed = Functions.trimSpeed(data, torqueTable, wind, power, speedReference, supervisor.leastPitch);
-  integral = Functions.trimPitch(data, torqueTable, wind, power, speedReference, supervisor.leastPitch);
+  filteredSpeed = Functions.trimSpeed(data, torqueTable, wind, power, speedReference, leastPitch, extraPitch);
+  integral = Functions.trimPitch(data, torqueTable, wind, power, speedReference, leastPitch, extraPitch);
 equation
   connect(windSpeed, supervisor.windSpeed)
     annotation (Line(points={{-120,40},{-60,40},{-60,32},{-24,32}}, color={0,0,127}));
@@ -57,19 +65,20 @@ equation
   der(filteredSpeed) = data.speedFilterFrequency*(generatorSpeed - filteredSpeed);
 
   power = Components.Functions.clamp(powerSetpoint, 0, supervisor.powerLimit);
-  torqueReference = Functions.torqueDemand(data, filteredSpeed, pitch, power);
+  torqueReference = Functions.torqueDemand(data, filteredSpeed, pitch - extraPitch, power);
 
-  speedReference = if holdTipSpeedRatio then Functions.speedReference(data, torqueTable, meanWind, power)
+  speedReference = if holdTipSpeedRatio then Functions.speedReference(data, torqueTable, meanWind, power, extraPitch)
+    else if pitchesEarly then Functions.pitchedSpeed(data, meanWind, power)
     else Functions.deratedSpeed(data, meanWind, power);
-  overspeed = filteredSpeed - speedReference;
+  overspeed = loopSpeed - speedReference;
   schedule = data.gainHalvingPitch/(data.gainHalvingPitch + max(pitch, data.scheduleStartPitch));
   sumSchedule = if data.scheduleWholeIntegral then schedule else 1;
   integral = sumSchedule*accumulated;
   der(accumulated) = Components.Functions.clamp(
-    data.pitchKi*(if data.scheduleWholeIntegral then 1 else schedule)*overspeed,
-    (supervisor.leastPitch/sumSchedule - accumulated)/windupTime, (data.maxPitch/sumSchedule - accumulated)/windupTime);
-  pitchReference = max(max(supervisor.leastPitch, trip*data.maxPitch),
-    integral + max(data.pitchKp*schedule + data.pitchKpOffset, 0)*overspeed);
+    kiFactor*data.pitchKi*(if data.scheduleWholeIntegral then 1 else schedule)*overspeed,
+    (leastPitch/sumSchedule - accumulated)/windupTime, (data.maxPitch/sumSchedule - accumulated)/windupTime);
+  pitchReference = max(max(leastPitch, trip*data.maxPitch),
+    integral + max(kpFactor*data.pitchKp*schedule + data.pitchKpOffset, 0)*overspeed);
   annotation (Icon(graphics={
     Rectangle(extent={{-100,100},{100,-100}}, lineColor={0,0,127}, fillColor={255,255,255}, fillPattern=FillPattern.Solid),
     Text(extent={{-70,40},{70,-40}}, textString="PI"),

@@ -17,6 +17,7 @@ block Supervisor "Cut-in, storm shutdown, stops and restart; reports the availab
 
   input Units.Ratio stop = 0 "1 parks the turbine";
   input Units.Ratio trip = 0 "1 does so as fast as it can be done";
+  input Units.Angle extraPitch = 0 "Least pitch in the present wind, beyond fine pitch";
 
   PitchRamp ramp(data=data, target=target, trip=trip)
     annotation (Placement(transformation(extent={{-10,-70},{10,-50}})));
@@ -48,7 +49,7 @@ equation
   leastPitch = ramp.pitch;
 
   readiness = if noEvent(max(stop, trip) > 0.5 or meanWind < data.cutInWindSpeed) then 0 else ramp.readiness;
-  availablePower = readiness*Functions.availablePower(data, torqueTable, max(effectiveWind, Units.calm));
+  availablePower = readiness*Functions.availablePower(data, torqueTable, max(effectiveWind, Units.calm), extraPitch);
   annotation (Icon(graphics={
     Rectangle(extent={{-100,100},{100,-100}}, lineColor={0,0,127}, fillColor={255,255,255}, fillPattern=FillPattern.Solid),
     Line(points={{-80,-60},{-60,-60},{-36,-40},{-10,50},{60,50},{60,-60},{80,-60}}, color={0,0,127}),

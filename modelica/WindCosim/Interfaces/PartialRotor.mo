@@ -15,6 +15,10 @@ partial model PartialRotor "Rotor aerodynamics, given a law for the torque and t
   Shaft hub "Slow shaft" annotation (Placement(transformation(extent={{90,-10},{110,10}})));
   Mount nacelle "Tower top" annotation (Placement(transformation(extent={{-10,-110},{10,-90}})));
 
+  input Units.Ratio windScale = 1 "On the wind, to fit the power of another rotor";
+  input Units.Ratio thrustScale = 1 "On the thrust, likewise";
+
+  Units.Velocity alignedWind "The effective wind before windScale";
   Units.Velocity relativeWind "Effective wind as the moving nacelle meets it";
   Units.Ratio tipSpeedRatio "Blade tip speed over the relative wind";
   Units.Ratio cq "Torque coefficient, Cp over the tip-speed ratio, on the relative wind";
@@ -27,14 +31,15 @@ protected
   Units.Force discForce "Dynamic pressure times the swept area";
 equation
   alignment = max(1 - yawLossExponent/6*yaw*yaw, 0);
-  effectiveWind = alignment*windSpeed;
+  alignedWind = alignment*windSpeed;
+  effectiveWind = windScale*alignedWind;
   relativeWind = max(effectiveWind - nacelle.velocity, Units.calm);
   tipSpeedRatio = radius*hub.speed/relativeWind;
 
   discForce = 0.5*airDensity*Units.pi*radius*radius*relativeWind*relativeWind;
   torque = discForce*radius*cq;
-  thrust = discForce*ct;
-  thrustCoefficient = alignment*alignment*ct;
+  thrust = thrustScale*discForce*ct;
+  thrustCoefficient = thrustScale*windScale*windScale*alignment*alignment*ct;
 
   hub.torque = -torque;
   nacelle.force = -thrust;

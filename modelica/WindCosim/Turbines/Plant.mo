@@ -213,7 +213,7 @@ equation
   tower_velocity = tower.velocity;
   yaw = rotor.yaw;
   nacelle_heading = yawController.heading;
-  estimated_wind_speed = estimator.wind/max(1 - data.yawLossExponent/6*yaw*yaw, 0.1);
+  estimated_wind_speed = estimator.wind/rotor.windScale/max(1 - data.yawLossExponent/6*yaw*yaw, 0.1);
   annotation (Icon(graphics={
     Polygon(points={{-3,30},{3,30},{8,-96},{-8,-96},{-3,30}}, fillColor={215,215,215}, fillPattern=FillPattern.Solid),
     Line(points={{0,96},{0,30},{-57,-3},{0,30},{57,-3}}, thickness=1),

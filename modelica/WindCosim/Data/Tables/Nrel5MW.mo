@@ -1,5 +1,5 @@
 within WindCosim.Data.Tables;
-// Written by tools/rosco_to_modelica.py from NREL's ROSCO (Apache-2.0). Do not edit.
+// From Cp_Ct_Cq.NREL5MW.txt of NREL's ROSCO (Apache-2.0), as `windcosim import` converts it.
 package Nrel5MW "Coefficients over tip-speed ratio (rows) and pitch in degrees"
   constant Real torque[:, :] = {
     {2.676200, -5.000000, -4.000000, -3.000000, -2.000000, -1.000000, 0.000000, 1.000000, 2.000000, 3.000000, 4.000000, 5.000000, 6.000000, 7.000000, 8.000000, 9.000000, 10.000000, 11.000000, 12.000000, 13.000000, 14.000000, 15.000000, 16.000000, 17.000000, 18.000000, 19.000000, 20.000000, 21.000000, 22.000000, 23.000000, 24.000000, 25.000000, 26.000000, 27.000000, 28.000000, 29.000000, 30.000000},

@@ -1,3 +1,3 @@
 within WindCosim.Data;
-package Tables "Rotor coefficients, written by tools/rosco_to_modelica.py"
+package Tables "Rotor coefficients"
 end Tables;

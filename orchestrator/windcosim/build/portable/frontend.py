@@ -14,6 +14,7 @@ from windcosim.build.outline import mentions
 from windcosim.build.portable.flat_format import NOT_A_MODEL, read_flat, spellings
 from windcosim.build.portable.members import check_modifiers
 from windcosim.build.portable.modifiers import with_nested_modifiers
+from windcosim.build.portable.namesakes import rename_namesakes
 from windcosim.build.portable.screening import misread_forms, shaping_names
 from windcosim.build.portable.syntax import FlatModel, Place, Refusal, unsupported
 from windcosim.build.workspace import Workspace
@@ -23,6 +24,10 @@ _FILE_AND_LINE = re.compile(r"\[([^\n]*?\.mo):(\d+):\d+\]")
 _STANDARD_LIBRARY = (
     "the model names the Modelica Standard Library, and this needs OpenModelica. Install it from "
     "https://openmodelica.org/download, and leave `compiler` at auto or set it to openmodelica."
+)
+_WRONG_SIZE = (
+    "an array is given a value of another size. For rotor tables of your own, set tableRows and "
+    "tableColumns to their size."
 )
 _JARGON = {
     "function statement": "a while loop without a fixed count, a break or a return",
@@ -40,7 +45,10 @@ class Frontend:
         self._flat: Any = None
 
     def flatten(self) -> FlatModel:
-        self._flat = self._run_rumoca()
+        try:
+            self._flat = self._run_rumoca()
+        except Refusal as refusal:
+            self._flat = self._without_namesakes(refusal)
         for place, form in misread_forms(self._workspace.outline, self._used):
             raise unsupported(form, place)
         check_modifiers(self._workspace, self._used)
@@ -63,6 +71,13 @@ class Frontend:
         file = max(hits, key=hits.__getitem__)
         line = texts[file].count(b"\n", 0, offset) + 1
         return f"{file}, line {line}" if hits[file] else None
+
+    def _without_namesakes(self, refusal: Refusal) -> Any:
+        """A second try, so that a model which builds as it is written is never touched."""
+        if not (self._used and rename_namesakes(self._workspace, self._model)):
+            raise refusal
+        self._used = self._workspace.outline.used_by(self._model)
+        return self._run_rumoca()
 
     def _run_rumoca(self) -> Any:
         libraries = self._workspace.libraries
@@ -108,6 +123,8 @@ class Frontend:
         for jargon, construct in _JARGON.items():
             if jargon in message:
                 return unsupported(construct, place)
+        if "shape mismatch" in message:
+            return Refusal(_WRONG_SIZE, place)
         if "unsupported" in message.lower():
             return unsupported(f'what rumoca reports as "{message}"', place)
         return Refusal(f"{message.partition('; unknowns[')[0]}.", place)

@@ -31,6 +31,12 @@ def check_modifiers(workspace: Workspace, used: Sequence[ModelicaClass]) -> None
             _check(workspace, element, kind, scope, inherits=_is_base(kind, element))
 
 
+def member_names(workspace: Workspace, one: ModelicaClass) -> set[str]:
+    """Its own and those that it inherits."""
+    own = {element.name for _, element in _declared(workspace, one)}
+    return own | set(_members(workspace, _Type(one.name, one)))
+
+
 def _check(
     workspace: Workspace, element: Element, kind: _Type | None, scope: ModelicaClass, inherits: bool
 ) -> None:
