@@ -1,79 +1,73 @@
-"""The picture of a controller's card: what it achieves in each scenario, and at what loads."""
+"""The picture of a controller's card: what it gains in each scenario, and what that costs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from windcosim.core.labels import LOADS
-from windcosim.plots.style import COLOURS, MUTED, as_text, styled
+from windcosim.plots.style import COLOURS, MUTED, styled
 
 _ACROSS = 4
-_SYMBOLS = {"tower": "circle", "shaft": "square", "blade_flap": "triangle-up"}
+_METRICS = (
+    {"tracking_rmse": "Tracking error", "energy": "Energy"}
+    | {f"{part}_del": name for part, name in LOADS.items()}
+    | {"pitch_travel": "Pitch travel", "yaw_travel": "Yaw travel"}
+)
+_EDGE = 3.0  # the largest ratio that is drawn to scale
+_BETTER, _WORSE = COLOURS[:2]
 
 
-def trade_offs_figure(
-    label: str, scenarios: Mapping[str, Any], baselines: Sequence[str]
-) -> go.Figure | None:
-    """A panel per scenario of a card. Loads and energy are relative to the first baseline's."""
+def trade_offs_figure(scenarios: Mapping[str, Any]) -> go.Figure | None:
+    """A panel per scenario of a card, with each metric as a ratio to that scenario's baseline."""
     if not any(row["metrics"] for row in scenarios.values()):
         return None
-    rows, first = -(-len(scenarios) // _ACROSS), baselines[0]
+    rows = -(-len(scenarios) // _ACROSS)
     figure = make_subplots(
         rows,
         min(len(scenarios), _ACROSS),
+        shared_yaxes=True,
         subplot_titles=[
-            name if row["metrics"] else f"{name}: not run" for name, row in scenarios.items()
+            f"<b>{name}</b>, " + (f"against {row['baseline']}" if row["metrics"] else "not run")
+            for name, row in scenarios.items()
         ],
-        horizontal_spacing=0.06,
-        vertical_spacing=0.4 / rows,
+        horizontal_spacing=0.02,
+        vertical_spacing=0.24 / rows,
     )
-    colours = dict(zip([*baselines, None], [MUTED, *COLOURS], strict=False))
     for place, row in enumerate(scenarios.values()):
-        panel = {"row": place // _ACROSS + 1, "col": place % _ACROSS + 1}
-        for who, colour in colours.items() if row["metrics"] else ():
-            figure.add_trace(_points(row, who, first, colour), **panel)
-        if row["aim"] == "energy":
-            figure.update_xaxes(title=f"Energy against {first}", ticksuffix=" %", nticks=4, **panel)
-        else:
-            figure.update_xaxes(title="Tracking error (MW)", type="log", dtick=1, **panel)
-    keys = [(who or as_text(label), "diamond", colour) for who, colour in colours.items()]
-    keys += [(LOADS[part], f"{symbol}-open", MUTED) for part, symbol in _SYMBOLS.items()]
-    for name, symbol, colour in keys:
-        marker = {"symbol": symbol, "color": colour, "size": 10}
-        figure.add_scatter(x=[None], y=[None], mode="markers", name=name, marker=marker)
-    figure.update_yaxes(ticksuffix=" %", nticks=6)
-    figure.update_yaxes(title=f"Fatigue against {first}", col=1)
+        panel = place // _ACROSS + 1, place % _ACROSS + 1
+        figure.add_scatter(x=[None], y=[None], row=panel[0], col=panel[1])  # keeps an empty panel
+        for line, metric in enumerate(_METRICS):
+            against = row["metrics"].get(metric, {}).get(row["baseline"])
+            if against and against["change"] is not None:
+                figure.add_traces(_marks(against, line, metric == "energy"), *panel)
+    ticks = {"tickvals": [0.5, 1, 2], "ticktext": ["half", "same", "twice"]}
+    figure.update_xaxes(type="log", range=np.log10([0.9 / _EDGE, 2.8 * _EDGE]), **ticks)
+    labels = {"tickvals": list(range(len(_METRICS))), "ticktext": list(_METRICS.values())}
+    figure.update_yaxes(range=[len(_METRICS) - 0.5, -0.5], showgrid=False, **labels)
     figure.update_annotations(font_size=14)
-    legend = {"y": 1 + 0.14 / rows, "itemclick": False, "itemdoubleclick": False}
-    return styled(figure, 60 + 290 * rows, legend=legend, margin={"t": 70})
+    return styled(figure, 30 + 270 * rows, showlegend=False, margin={"b": 30})
 
 
-def _points(row: Mapping[str, Any], who: str | None, first: str, colour: str) -> go.Scatter:
-    """One controller's three loads. `who` is a baseline, or None for the card's own."""
-
-    def mean(metric: str) -> float:
-        return row["metrics"][metric][who]["mean"] if who else row["metrics"][metric]["mean"]
-
-    def relative(metric: str) -> float:
-        return 100 * (mean(metric) / row["metrics"][metric][first]["mean"] - 1)
-
-    loads, aim = [f"{part}_del" for part in _SYMBOLS], row["aim"]
-    own = [row["metrics"][load][first] for load in loads if not who]
-    bars = [(e["high"] - e["change"], e["change"] - e["low"]) for e in own if e["low"] is not None]
-    return go.Scatter(
-        x=[relative(aim) if aim == "energy" else mean(aim) / 1e6] * len(loads),
-        y=[relative(load) for load in loads],
-        error_y={
-            "array": [up for up, _ in bars],
-            "arrayminus": [down for _, down in bars],
-            "visible": bool(bars),
-            "thickness": 1,
-        },
+def _marks(against: Mapping[str, Any], line: int, more_is_better: bool) -> list[go.Scatter]:
+    """The change with its interval, and beside it in figures; grey if it may be chance."""
+    change = against["change"]
+    ends = [change if against[end] is None else against[end] for end in ("low", "high")]
+    sure = against["low"] is not None and ends[0] * ends[1] > 0 and abs(change) >= 0.05
+    colour = MUTED if not sure else _BETTER if (change > 0) == more_is_better else _WORSE
+    low, high, ratio = np.clip(1 + np.array([*ends, change]) / 100, 1 / _EDGE, _EDGE).tolist()
+    text = f"{change:+z.{int(abs(change) < 10)}f} %"
+    if change >= 900:
+        text = f"\N{MULTIPLICATION SIGN}{1 + change / 100:.0f}"
+    point = go.Scatter(
+        x=[ratio],
+        y=[line],
+        error_x={"array": [high - ratio], "arrayminus": [ratio - low], "width": 0, "color": colour},
         mode="markers",
-        marker={"symbol": list(_SYMBOLS.values()), "color": colour, "size": 10, "opacity": 0.85},
-        text=[LOADS[part] for part in _SYMBOLS],
-        hovertemplate="%{text}: %{y:+.1f} %<extra></extra>",
-        showlegend=False,
+        marker={"color": colour, "size": 8},
+        hovertemplate="{:+.1f} to {:+.1f} %<extra></extra>".format(*ends),
     )
+    words = {"text": [text], "textposition": "middle left", "textfont": {"color": colour}}
+    return [point, go.Scatter(x=[2.6 * _EDGE], y=[line], mode="text", hoverinfo="skip", **words)]

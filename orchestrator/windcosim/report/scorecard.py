@@ -9,6 +9,7 @@ from windcosim.plots.scorecard import trade_offs_figure
 from windcosim.report.page import render
 from windcosim.study.suite import BASELINES, DIRECT_TURBINE
 
+_WIDEST = 10_000  # per cent
 _SHOWN = (
     "tracking_rmse",
     "precision_score",
@@ -50,7 +51,7 @@ def table(metrics: Mapping[str, Any]) -> list[list[str]]:
 
 
 def card_page(card: Mapping[str, Any]) -> str:
-    figure = trade_offs_figure(label(card), card["scenarios"], BASELINES)
+    figure = trade_offs_figure(card["scenarios"])
     return render(
         "scorecard.html",
         label(card),
@@ -66,4 +67,6 @@ def _change(metric: str, against: Mapping[str, Any]) -> tuple[str, str]:
     if against["change"] is None or metric == "precision_score":
         return "", ""
     interval = "" if against["low"] is None else "{low:+z.1f} to {high:+z.1f} %".format(**against)
+    if interval and against["high"] - against["low"] > _WIDEST:
+        interval = "too wide to tell"
     return f"{against['change']:+z.1f} %", interval

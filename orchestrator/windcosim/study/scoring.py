@@ -117,7 +117,7 @@ def _row(
 ) -> dict[str, Any]:
     """A mean over the seeds that happened to succeed would flatter, so one failure fails all."""
     trial = suite.SUITE[name]
-    row = {"title": trial.title, "aim": trial.aim, "turbine": scenario.to_dict()["turbine"]}
+    row = {"title": trial.title, "baseline": trial.baseline, "turbine": scenario.turbine}
     if error is not None:
         status = "unable" if isinstance(error, InputError) else "failed"
         return row | {"status": status, "reason": str(error), "metrics": {}}

@@ -11,7 +11,7 @@ TURBINE, DIRECT_TURBINE = "nrel5mw", "nrel5mw_direct"
 """The second is the same plant without its own controller."""
 
 _COMMON: dict[str, Any] = {
-    "duration": 480,
+    "duration": 660,
     "warm_up": 60,
     "layout": {"grid": {"rows": 2, "columns": 3, "spacing": 756}},
     "turbine": TURBINE,
@@ -35,18 +35,18 @@ class Trial:
         return _COMMON | {"wind": _WIND | self.wind} | self.keys
 
     @property
-    def aim(self) -> str:
-        """The metric that the scenario is about."""
-        return "tracking_rmse" if "demand" in self.keys else "energy"
+    def baseline(self) -> str:
+        """The one to beat: `apc` where there is a demand to track."""
+        return "apc" if "demand" in self.keys else "greedy"
 
 
 SUITE = {
     "surplus": Trial("Hold 18 MW at 14 m/s, with wind to spare", {"speed": 14}, {"demand": 18e6}),
-    "scarce": Trial("Hold 9.5 MW at 9 m/s, with little to spare", {"speed": 9}, {"demand": 9.5e6}),
+    "scarce": Trial("Hold 9 MW at 9 m/s, with little to spare", {"speed": 9}, {"demand": 9e6}),
     "regulation": Trial(
-        "Follow a regulation signal of 12 ± 1.5 MW at 10 m/s",
+        "Follow a regulation signal of 11 ± 1.4 MW at 10 m/s",
         {"speed": 10},
-        {"demand": {"base": 12e6, "amplitude": 1.5e6}},
+        {"demand": {"base": 11e6, "amplitude": 1.4e6}},
     ),
     "dip": Trial(
         "Hold 18 MW at 13 m/s, and answer a minute's dip to 49.8 Hz",
