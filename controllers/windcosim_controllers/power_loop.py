@@ -11,23 +11,27 @@ from windcosim_controllers.sharing import share
 _HEADROOM = 0.1  # of a rating
 _RIPPLE = 0.01  # of a rating: how far a turbine that follows its set-point may stray from it
 _NOISE_BAND = 4.0  # standard deviations
-_SHORTFALL_TIME, _OFFSET_TIME = 1.0, 60.0  # s
+_FAST_TIME, _OFFSET_TIME = 1.0, 60.0  # s
+_LEAST_OFFSET = 0.1  # of the band; less is what averaging leaves of the noise
 
 
 class PowerLoop:
     """Integral action on measured power, in the form of an observer of each turbine's shortfall.
 
     A reading is compared with the set-point that was in force when it was taken, so neither a
-    delay nor a new demand reads as an error. A gap within the noise is followed slowly, so that
-    the noise stays out of the set-points. No set-point is raised more than a headroom above its
+    delay nor a new demand reads as an error. A gap within the noise counts only once it has
+    lasted, so the noise stays out of the set-points.
+
+    No set-point is raised more than a headroom above its
     turbine's power, which is the anti-windup. Arrays have a value per turbine, in W.
     """
 
-    def __init__(self, farm: Farm) -> None:
+    def __init__(self, farm: Farm, time: float = _FAST_TIME) -> None:
+        """`time` is the time constant, in s, with which a shortfall is made up."""
         self._rated, period = farm.rated_power, farm.sample_time
         self._band = _RIPPLE * self._rated + _NOISE_BAND * farm.sensor_noise.get("power", 0.0)
         self._headroom = _HEADROOM * self._rated + self._band
-        self._fast = -math.expm1(-min(period / _SHORTFALL_TIME, 1))
+        self._gain, self._fast = (-math.expm1(-min(period / t, 1)) for t in (time, _FAST_TIME))
         self._slow = min(period / _OFFSET_TIME, self._fast)
         self._sent: deque[Floats] = deque(maxlen=math.ceil(farm.sensor_delay / period - 1e-9) + 1)
         self._shortfall, self._offset = np.zeros((2, farm.size))
@@ -60,10 +64,11 @@ class PowerLoop:
         """
         gap = self._sent[0] - power - self._offset
         short = gap > self._band
-        self._shortfall += self._fast * (short * gap - self._shortfall)
+        self._shortfall += np.where(short, self._gain, self._fast) * (short * gap - self._shortfall)
         # The clip spares the offset a generator that is still slewing down.
         self._offset += self._slow * ~short * np.maximum(gap, -self._band)
-        missing = float(self._shortfall.sum() + self._offset.sum())
+        lasting = np.abs(self._offset) > _LEAST_OFFSET * self._band
+        missing = float(self._shortfall.sum() + self._offset @ lasting)
         room = self._room(wanted, power, caps) if missing > 0 else wanted
         setpoints = wanted + np.sign(missing) * share(abs(missing), self._rated, room)
         self._sent.append(setpoints)

@@ -9,8 +9,8 @@ from windcosim_controllers.sharing import share
 
 Signals = Mapping[str, Floats]
 
-_MOST_PASSES = 40
-_PLAIN_PASSES = 10  # later ones move halfway, as thrust can jump where derating begins
+_PASSES, _MOST_TRIMS = (12, 100), 20_000  # a large farm gets fewer passes
+_PATIENCE = 3  # passes without progress, after which the steps are halved
 _SETTLED = 1e-4  # of a rating, and of the wind
 
 
@@ -19,14 +19,18 @@ def steady_start(farm: Farm, rule: Callable[[Signals], Floats]) -> tuple[Floats,
     setpoints = share(farm.demand, farm.rated_power, farm.rated_power)
     wind = farm.waked_wind_speed
     signals = _steady(farm, wind, setpoints)
-    for passes in range(_MOST_PASSES):
+    blend, least, stalled = 1.0, np.inf, 0
+    for _ in range(np.clip(_MOST_TRIMS // farm.size, *_PASSES)):
         wanted = rule(signals)
         thrust = signals["thrust_coefficient"]
         waked = farm.wakes.solve(farm.wind_speed, farm.wind_direction, thrust).wind_speed
-        moves = np.abs(wanted - setpoints) / farm.rated_power, np.abs(waked - wind) / (1 + wind)
-        if np.max(moves) < _SETTLED:
+        move = np.abs([(wanted - setpoints) / farm.rated_power, (waked - wind) / (1 + wind)]).max()
+        if move < _SETTLED:
             break
-        blend = 1.0 if passes < _PLAIN_PASSES else 0.5
+        least, stalled = (move, 0) if move < least else (least, stalled + 1)
+        # Thrust changes steeply where derating begins, and full steps would swing across that.
+        if stalled == _PATIENCE:
+            blend, least, stalled = blend / 2, np.inf, 0
         setpoints, wind = setpoints + blend * (wanted - setpoints), wind + blend * (waked - wind)
         signals = _steady(farm, wind, setpoints)
     return wanted, signals
@@ -36,7 +40,7 @@ def _steady(farm: Farm, wind: Floats, setpoints: Floats) -> Signals:
     sites: dict[Turbine, list[int]] = {}
     for site, turbine in enumerate(farm.turbines):
         sites.setdefault(turbine, []).append(site)
-    signals: dict[str, Floats] = {}
+    signals = {"power_setpoint": setpoints}
     for turbine, its in sites.items():
         for role, values in turbine.steady(wind[its], power_setpoint=setpoints[its]).items():
             signals.setdefault(role, np.full(farm.size, np.nan))[its] = values

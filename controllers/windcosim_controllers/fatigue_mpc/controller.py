@@ -11,7 +11,7 @@ from pydantic import Field
 
 from windcosim import Commands, Controller, Duration, Farm, Floats, InputError, Power, Scada
 from windcosim_controllers.fatigue_mpc.design import FarmDesign
-from windcosim_controllers.fatigue_mpc.observer import OperatingPoint, WindForecast, steady_start
+from windcosim_controllers.fatigue_mpc.observer import OperatingPoint, WindFilter, WindForecast
 from windcosim_controllers.fatigue_mpc.prediction import predict
 from windcosim_controllers.fatigue_mpc.quadratic import (
     SoftLimits,
@@ -19,9 +19,11 @@ from windcosim_controllers.fatigue_mpc.quadratic import (
     balanced_minimum,
     limited_minimum,
 )
-from windcosim_controllers.fatigue_mpc.shares import Shares, even_shares
+from windcosim_controllers.fatigue_mpc.shares import Shares
 from windcosim_controllers.fatigue_mpc.stochastic import chance_constrained
 from windcosim_controllers.fatigue_mpc.turbine_model import MEGAWATT
+from windcosim_controllers.power_loop import PowerLoop
+from windcosim_controllers.steady_start import Signals, steady_start
 
 _log = logging.getLogger("windcosim.controllers")
 
@@ -43,7 +45,7 @@ class _FatigueMpc(Controller):
     averaging: Annotated[Duration, Positive] = 300.0
     """The time over which the operating point is averaged."""
     handover: Annotated[Duration, Field(ge=0)] = 300.0
-    """The longest time over which available power is averaged, to tell a lasting lack of wind."""
+    """The time over which available power is averaged, to tell a lasting lack of wind."""
     design_turbine: str | dict[str, Any] | None = None
     """A turbine to take the design model from, instead of each site's own."""
 
@@ -56,12 +58,16 @@ class _FatigueMpc(Controller):
                 _LONGEST_USEFUL_PERIOD,
             )
         self._design = FarmDesign(farm.design_turbines(self.design_turbine), farm.sample_time)
-        even = even_shares(farm.demand, farm.rated_power)
-        start, period = steady_start(farm, even), farm.sample_time
-        wind, available = start["wind_speed"], start["available_power"]
-        self._shares = Shares(farm.rated_power, wind, available, period, self.handover)
-        shares, _ = self._shares.divide(farm.demand, available)
-        self._point = OperatingPoint(self._design, start, even, period, self.averaging)
+        self._loop, period = PowerLoop(farm), farm.sample_time
+
+        def at_rest(steady: Signals) -> Floats:
+            available = steady["available_power"]
+            self._shares = Shares(farm.rated_power, available, period, self.handover)
+            return self._loop.settle(self._shares.divide(farm.demand, available)[0], available)
+
+        shares, start = steady_start(farm, at_rest)
+        self._point = OperatingPoint(self._design, start, shares, period, self.averaging)
+        self._wind = WindFilter(farm, start["wind_speed"])
         self._forecast = WindForecast(farm, self.predictor)
         self._design.move(self._point.wind, shares)
         self._redesign()
@@ -74,15 +80,17 @@ class _FatigueMpc(Controller):
         moved = self._periods % _RETUNE_PERIODS == 0 and self._design.move(self._point.wind, shares)
         if moved or self._predictor is not self._forecast.predictor:
             self._redesign()
-        states, turbulence = self._point.deviations(scada, shares)
+        wind = self._wind.update(scada.wind_speed)
+        states, turbulence = self._point.deviations(scada, wind, shares)
         state = np.hstack([states, self._forecast.state])
         try:
             moves = self._plan(state, turbulence, room)[:, 0] * MEGAWATT
         except (SolverError, np.linalg.LinAlgError):
             self._fallbacks += 1
             moves = np.zeros(len(shares))
-        self._forecast.advance(scada.wind_speed, turbulence, self._point.memory)
-        return Commands(power_setpoint=shares + self._shares.admit(moves, room))
+        self._forecast.advance(wind, turbulence, self._point.memory)
+        wanted = shares + self._shares.admit(moves, room)
+        return Commands(power_setpoint=self._loop.close(wanted, scada.power))
 
     def metrics(self) -> Mapping[str, float]:
         return {"fallbacks": self._fallbacks}

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from windcosim import Farm, Floats, Scada, Turbine
+from windcosim import Farm, Floats, Scada
 from windcosim_controllers.fatigue_mpc.design import FarmDesign
 from windcosim_controllers.fatigue_mpc.predictor import FEWEST_SAMPLES, Predictor, identify
 from windcosim_controllers.fatigue_mpc.turbine_model import MEGAWATT
 
 _RECORD_LENGTH = 600  # periods of wind that a predictor is identified from
 _RECORDS = 16  # turbines whose wind is enough for that
+_LEAST_WALK = 1e-3  # (m/s)²/s, for a scenario that generates no turbulence
 _PRIOR_TIME = 30.0  # s of measurements that the steady start counts for
 
 
@@ -50,18 +51,19 @@ class WindForecast:
         self.state = np.zeros((self._size, predictor.order))
 
 
-def steady_start(farm: Farm, setpoints: Floats) -> dict[str, Floats]:
-    """The turbines' signals in the first mean wind, behind each other's wakes."""
-    roles = ("wind_speed", "pitch", "rotor_speed", "available_power")
-    start = {role: np.zeros(farm.size) for role in roles}
-    sites: dict[Turbine, list[int]] = {}
-    for site, turbine in enumerate(farm.turbines):
-        sites.setdefault(turbine, []).append(site)
-    for turbine, its in sites.items():
-        steady = turbine.steady(farm.waked_wind_speed[its], power_setpoint=setpoints[its])
-        for role in roles:
-            start[role][its] = steady[role]
-    return start
+class WindFilter:
+    """The Kalman filter of a wind that walks at random, for an anemometer that has noise."""
+
+    def __init__(self, farm: Farm, wind: Floats) -> None:
+        self._wind, self._gain = wind, 1.0
+        if noise := farm.sensor_noise.get("wind_speed", 0.0):
+            sample = farm.sample_wind(FEWEST_SAMPLES * farm.sample_time)
+            walk = max(float(np.diff(sample, axis=0).var()), _LEAST_WALK * farm.sample_time)
+            self._gain = 2 / (1 + np.sqrt(1 + 4 * noise**2 / walk))
+
+    def update(self, measured: Floats) -> Floats:
+        self._wind = self._wind + self._gain * (measured - self._wind)
+        return self._wind
 
 
 class OperatingPoint:
@@ -88,18 +90,21 @@ class OperatingPoint:
         """The weight of the newest sample in each mean."""
         return self._period / (self._covered + self._period)
 
-    def deviations(self, scada: Scada, shares: Floats) -> tuple[Floats, Floats]:
+    def deviations(self, scada: Scada, wind: Floats, shares: Floats) -> tuple[Floats, Floats]:
         """Moves the means, and gives the turbines' states (n, 3) and the turbulence (n,)."""
-        self._pitch += self._design.pitch_slope * (shares - self._shares) / MEGAWATT
-        self._shares = shares
-        self.wind += self.memory * (scada.wind_speed - self.wind)
-        self._pitch += self.memory * (scada.pitch - self._pitch)
-        self._speed += self.memory * (scada.rotor_speed - self._speed)
+        # A stopped turbine keeps its means for when it is back, and has no deviations.
+        running = scada.running
+        change = running * (shares - self._shares)
+        self._pitch += self._design.pitch_slope * change / MEGAWATT
+        self._shares = self._shares + change
+        self.wind += self.memory * (wind - self.wind)
+        self._pitch += running * self.memory * (scada.pitch - self._pitch)
+        self._speed += running * self.memory * (scada.rotor_speed - self._speed)
         self._covered = min(self._covered + self._period, self._averaging)
         speed = scada.rotor_speed - self._speed
         filtered = speed - self._lag(scada.rotor_speed)
         states = np.stack([scada.pitch - self._pitch, speed, filtered], axis=1)
-        return states, scada.wind_speed - self.wind
+        return running[:, None] * states, wind - self.wind
 
     def _lag(self, speed: Floats) -> Floats:
         """How far the turbine's own speed filter (6) trails a speed that is linear in a period."""

@@ -4,14 +4,15 @@ import numpy as np
 
 from windcosim import Floats, InputError, LinearModel, Turbine, linearize
 from windcosim_controllers.fatigue_mpc.turbine_model import TurbineFigures
+from windcosim_controllers.linear.turbine import fine_pitch
 
 _PARAMETERS = (
     "rotorInertia", "generatorInertia", "gearRatio", "generatorEfficiency",
-    "speedFilterFrequency", "pitchLag", "minPitch", "cutInWindSpeed", "cutOutWindSpeed",
+    "speedFilterFrequency", "pitchLag", "cutInWindSpeed", "cutOutWindSpeed",
 )  # fmt: skip
 # Nearer to fine pitch the pitch loop is often at its stop, and has little hold on the rotor.
 _LEAST_PITCH = np.radians(3)
-_PROBE_FREQUENCY = 0.5  # rad/s; any frequency gives the same gains
+_PROBE_FREQUENCY = 0.5  # rad/s; near the pitch loop's, where the MPCs act
 
 
 def require_design_figures(turbine: Turbine) -> None:
@@ -28,11 +29,11 @@ def tracking_wind(turbine: Turbine, wind: float, power: float) -> float:
     """The least wind from `wind` up, in steps of 1 m/s, at which the turbine tracks `power`."""
     data = _data(turbine)
     highest = data["cutOutWindSpeed"] - 1
-    wind = float(np.clip(wind, data["cutInWindSpeed"] + 1, highest))
-    least_pitch = data["minPitch"] + _LEAST_PITCH
-    while wind < highest and turbine.steady(wind, power_setpoint=power)["pitch"] < least_pitch:
-        wind = min(wind + 1, highest)
-    return wind
+    lowest = np.clip(wind, data["cutInWindSpeed"] + 1, highest)
+    winds = np.append(np.arange(lowest, highest), highest)
+    pitch = turbine.steady(winds, power_setpoint=power)["pitch"]
+    tracking = pitch >= fine_pitch(turbine, winds) + _LEAST_PITCH
+    return float(winds[tracking].min(initial=highest))
 
 
 def probe(turbine: Turbine, wind: float, power: float) -> TurbineFigures:
@@ -41,7 +42,7 @@ def probe(turbine: Turbine, wind: float, power: float) -> TurbineFigures:
     model = linearize(turbine, wind, power_setpoint=power, outputs=("aerodynamic_torque",))
     # From speed to pitch is the filter, the PI law and the servo: what is left is K_P s + K_I.
     s = 1j * _PROBE_FREQUENCY
-    pitch, speed = _response(model, s, ("pitch", "generator_speed"))
+    pitch, speed = (_response(model, "power_setpoint", y) for y in ("pitch", "generator_speed"))
     law = s * pitch / speed * (1 + s / data["speedFilterFrequency"]) * (1 + s * data["pitchLag"])
     return TurbineFigures(
         power=power,
@@ -62,16 +63,20 @@ def _data(turbine: Turbine) -> dict[str, float]:
     return {name: turbine.parameters[f"data.{name}"] for name in _PARAMETERS}
 
 
-def _response(model: LinearModel, s: complex, outputs: tuple[str, ...]) -> list[complex]:
-    """From the power set-point to each output."""
-    forcing = model.B[:, model.inputs.index("power_setpoint")]
-    state = np.linalg.solve(s * np.eye(len(model.A)) - model.A, forcing)
-    return [model.C[model.outputs.index(name)] @ state for name in outputs]
+def _response(model: LinearModel, source: str, output: str) -> complex:
+    column, row = model.inputs.index(source), model.outputs.index(output)
+    resolvent = 1j * _PROBE_FREQUENCY * np.eye(len(model.A)) - model.A
+    return model.C[row] @ np.linalg.solve(resolvent, model.B[:, column]) + model.D[row, column]
 
 
 def _slopes(model: LinearModel, output: str) -> Floats:
-    """Against pitch, rotor speed and wind, whichever states the compiler chose."""
-    row = model.outputs.index(output)
-    measured = model.C[[model.outputs.index("pitch"), model.outputs.index("rotor_speed")]]
-    of_states = np.linalg.lstsq(measured.T, model.C[row])[0]
-    return np.append(of_states, model.D[row, model.inputs.index("wind_speed")])
+    """Against pitch, rotor speed and wind, fitted to the responses to both inputs.
+
+    So they hold the give of the blades and the lag of the induced wind, where a turbine has them.
+    """
+    rows = []
+    for source in ("wind_speed", "power_setpoint"):
+        pitch, speed, load = (_response(model, source, y) for y in ("pitch", "rotor_speed", output))
+        rows.append(np.array([pitch, speed, source == "wind_speed", load]) / abs(speed))
+    parts = np.vstack([np.real(rows), np.imag(rows)])
+    return np.linalg.lstsq(parts[:, :3], parts[:, 3])[0].astype(float)

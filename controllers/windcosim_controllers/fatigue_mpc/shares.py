@@ -3,52 +3,35 @@
 import numpy as np
 
 from windcosim import Floats, Scada
-from windcosim_controllers.fatigue_mpc.wind_changes import FallDetector, Gustiness
 from windcosim_controllers.sharing import share, share_available
-
-_STOPPED = 0.05  # of a share; less is a stop and no passing lull, and is handed over at once
-
-
-def even_shares(demand: float, rated: Floats) -> Floats:
-    return share(demand, rated, rated)
 
 
 class Shares:
     """Shares in proportion to rating, less what turbines that are short of wind hand to others.
 
-    A turbine is short of wind when its mean available power is below its even share. A passing lull
-    is left to it, since handing that over shakes every other shaft. Telling the two apart takes a
-    mean over `handover` seconds in gusty wind, and next to none in steady wind. The mean starts
-    afresh at a stop, and at a fall of the wind that is too sudden to be a lull.
+    A turbine is asked for no more than it can give now, nor than it could on average over the last
+    `handover` seconds. Following it up through each gust would shake every other shaft.
     """
 
-    def __init__(
-        self, rated: Floats, wind: Floats, available: Floats, period: float, handover: float
-    ) -> None:
-        self._rated, self._period, self._handover = rated, period, handover
-        self._gustiness = Gustiness(wind, period)
-        self._falls = FallDetector(wind, period)
-        self._mean_available = available.copy()
-        self._mean_age = np.full(len(rated), np.inf)
+    def __init__(self, rated: Floats, available: Floats, period: float, handover: float) -> None:
+        self._rated, self._memory = rated, period / (period + handover)
+        self._mean = available.copy()
         self._moves = np.zeros(len(rated))
 
     def update(self, scada: Scada) -> tuple[Floats, Floats]:
         """Takes in a period's measurements, and divides its demand."""
-        stopped = scada.available_power < _STOPPED * even_shares(scada.demand, self._rated)
-        afresh = self._falls.update(scada.wind_speed) | stopped
-        self._mean_age = np.where(afresh, 0, self._mean_age + self._period)
-        averaging = self._handover * self._gustiness.update(scada.wind_speed) ** 2
-        memory = self._period / (self._period + np.minimum(averaging, self._mean_age))
-        self._mean_available += memory * (scada.available_power - self._mean_available)
         # A slowing rotor gives more than the wind does, and that is worth keeping.
         can_give = np.maximum(scada.available_power, scada.power - self._moves)
-        return self.divide(scada.demand, np.clip(can_give, 0, self._rated))
+        can_give = np.clip(can_give, 0, self._rated * scada.running)
+        # A stop says nothing of the wind, so a turbine has its share back as soon as it runs.
+        self._mean += self._memory * scada.running * (can_give - self._mean)
+        return self.divide(scada.demand, can_give)
 
     def divide(self, demand: float, can_give: Floats) -> tuple[Floats, Floats]:
         """The shares (n,), and the room (2, n) above and below each."""
-        even = even_shares(demand, self._rated)
-        short = self._mean_available < even
-        caps = np.where(short, can_give, np.maximum(can_give, even))
+        caps = np.clip(self._mean, 0, can_give)
+        if demand > caps.sum():
+            caps = caps + share(demand - caps.sum(), can_give - caps, can_give - caps)
         shares = share_available(demand, self._rated, caps, self._rated)
         return shares, np.array([np.maximum(can_give - shares, 0), shares])
 

@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from windcosim import Farm, InputError, LinearModel, Turbine
+from windcosim import Farm, Floats, InputError, LinearModel, Turbine
 from windcosim_controllers.linear.reduction import minimal
 from windcosim_controllers.linear.system import StateSpace
 
@@ -27,9 +28,17 @@ def common_turbine(farm: Farm, stand_in: str | None, controller: str) -> Turbine
     return kinds.pop()
 
 
-def fine_pitch(turbine: Turbine) -> float:
-    """The least pitch that the turbine's own controller comes to in any wind."""
-    return float(turbine.steady(OPERATING_WINDS)["pitch"].min())
+def fine_pitch(turbine: Turbine, wind_speed: ArrayLike) -> Floats:
+    """The least pitch that the turbine's own controller allows in each wind.
+
+    That is its pitch at full output. Above rated wind, where it cannot be seen, the last one holds.
+    """
+    steady = turbine.steady(OPERATING_WINDS)
+    available, pitch = steady["available_power"], steady["pitch"]
+    rising = np.arange(len(available)) < np.argmax(available > 0.99 * available.max())
+    if not (seen := rising & (available > 0)).any():
+        return np.full(np.shape(wind_speed), pitch.min())
+    return np.interp(np.asarray(wind_speed, float), OPERATING_WINDS[seen], pitch[seen])
 
 
 def sensor_lag(farm: Farm, longest: float, controller: str) -> int:

@@ -14,7 +14,9 @@ from windcosim_controllers.low_rank.design import CONSTRAINT_WEIGHTS
 from windcosim_controllers.low_rank.loops import Loops
 from windcosim_controllers.low_rank.model import Designer
 from windcosim_controllers.low_rank.roster import Outage, Roster
-from windcosim_controllers.sharing import share
+from windcosim_controllers.power_loop import PowerLoop
+from windcosim_controllers.sharing import share, share_available
+from windcosim_controllers.steady_start import Signals, steady_start
 
 _LONGEST_SENSOR_DELAY = 10.0  # s; older news no longer helps a tower
 
@@ -77,19 +79,21 @@ class LowRank(Controller):
                 "their defaults, or name another turbine in controller.design_turbine."
             ) from error
         self._counts = {"designs": 1, "fallbacks": 0}
-        self._setpoints = self._even_shares(farm.demand, self._roster.presence)
+        self._loop = PowerLoop(farm)
+        self._setpoints = self._steady_setpoints(farm)
         return Commands(power_setpoint=self._setpoints)
 
     def step(self, scada: Scada) -> Commands:
         if self._schedule.moves(scada.wind_speed.mean(), self._power_each(scada.demand)):
             self._redesign()
-        presence = self._roster.advance(scada.time)
+        presence = self._roster.advance(scada.time, scada.running)
         wishes, total = self._loops.propose(self._setpoints, scada, presence)
         even = self._even_shares(scada.demand, presence)
-        limits = np.clip(scada.available_power, 0, presence * self._rated)
-        shares = presence * self._shares
-        self._setpoints = allocate(even + wishes, scada.demand + total, shares, 0 * limits, limits)
-        self._loops.advance(self._setpoints - even)
+        wanted = self._allocate(
+            even + wishes, scada.demand + total, presence, scada.available_power
+        )
+        self._loops.advance(wanted - even)
+        self._setpoints = self._loop.close(wanted, scada.power, presence * self._rated)
         return Commands(power_setpoint=self._setpoints)
 
     def leave(self, turbine: int) -> None:
@@ -116,6 +120,25 @@ class LowRank(Controller):
         turbine = common_turbine(farm, self.design_turbine, "low_rank")
         return Designer(turbine, self.power_weight, noise, weight, farm.sample_time)
 
+    def _steady_setpoints(self, farm: Farm) -> Floats:
+        """The wishes are those at even shares, and are then held while the wakes settle.
+
+        Renewed at each pass they might never settle: a turbine near its available power has two
+        steady states, one pitched and one fast.
+        """
+        presence, first = self._roster.presence, []
+        even = self._even_shares(farm.demand, presence)
+
+        def at_rest(steady: Signals) -> Floats:
+            wishes, total = self._loops.at_rest(steady, presence)
+            first[:] = first or [wishes]
+            available = steady["available_power"]
+            wanted = self._allocate(even + first[0], farm.demand + total, presence, available)
+            self._loops.settle(steady, wanted - even, presence)
+            return self._loop.settle(wanted, available, presence * self._rated)
+
+        return steady_start(farm, at_rest)[0]
+
     def _redesign(self) -> None:
         """Moves to the schedule's point, or keeps the present design if that has none."""
         try:
@@ -123,6 +146,15 @@ class LowRank(Controller):
             self._counts["designs"] += 1
         except (np.linalg.LinAlgError, InputError):
             self._counts["fallbacks"] += 1
+
+    def _allocate(
+        self, wishes: Floats, total: float, presence: Floats, available: Floats
+    ) -> Floats:
+        capacity = presence * self._rated
+        limits = np.clip(available, 0, capacity)
+        if total > limits.sum():
+            return share_available(total, capacity, limits, capacity)
+        return allocate(wishes, total, presence * self._shares, 0 * limits, limits)
 
     def _power_each(self, demand: float) -> float:
         return min(demand, float(self._rated.sum())) / len(self._rated)

@@ -39,6 +39,31 @@ class Law:
         self._total = float(self._gains.centre @ centre)
         return presence * (self._states @ self._gains.local), self._total
 
+    def at_rest(self, news: Floats, presence: Floats) -> tuple[Floats, float]:
+        """The wishes and total that, as inputs, would stay as they are under constant `news`."""
+        drift, response = self._steady_states(news)
+        local, centre = self._gains.local, self._gains.centre
+        wishes = presence * (drift @ local) / (1 - local @ response)
+        if len(self._filter):  # an integrator rests only at a total of zero
+            return wishes, 0.0
+        return wishes, float(centre @ (presence @ drift) / (1 - centre @ response))
+
+    def settle(self, news: Floats, presence: Floats, inputs: Floats) -> Floats:
+        """Takes the state that constant news and inputs lead to, and returns its wishes."""
+        drift, response = self._steady_states(news)
+        states = drift + np.outer(inputs, response)
+        self._states = states - news @ self._ageing
+        self._in_transit = deque([news] * self._delay)
+        of_filter, of_sum = np.split(self._gains.centre, [len(self._filter)])
+        self._filter = -(of_sum @ (presence @ states)) / of_filter
+        return presence * (states @ self._gains.local)
+
+    def _steady_states(self, news: Floats) -> tuple[Floats, Floats]:
+        """Each turbine's under constant news, and one turbine's for a constant unit input."""
+        turbine = self._gains.turbine
+        gathered = np.linalg.inv(np.eye(len(turbine.A)) - turbine.A)
+        return news @ self._ageing @ gathered.T, gathered @ turbine.B[:, 0]
+
     def advance(self, inputs: Floats) -> None:
         """Moves on one period, over which the turbines hold these inputs."""
         turbine, farm, order = self._gains.turbine, self._gains.farm, len(self._filter)

@@ -59,7 +59,7 @@ class Designer:
     ) -> None:
         self.turbine, self._power_weight, self._noise = turbine, power_weight, noise
         self._weight, self._period = weight, period
-        self._fine_pitch, self._winds = _derating_range(turbine)
+        self._winds = _derating_range(turbine)
 
     def plant(self, wind_speed: float, power: float) -> tuple[StateSpace, Mapping[str, float]]:
         """The turbine in its wind, at the nearest point where it is derated, and that point."""
@@ -76,7 +76,7 @@ class Designer:
         gains, estimator = output_feedback(
             plant, self._power_weight, self._noise, self._weight, self._period
         )
-        return Design(gains, estimator, point, self._fine_pitch)
+        return Design(gains, estimator, point, float(fine_pitch(self.turbine, wind_speed)))
 
 
 def output_feedback(
@@ -98,14 +98,15 @@ def output_feedback(
     return design(problem, weight, period), estimator
 
 
-def _derating_range(turbine: Turbine) -> tuple[float, tuple[float, float]]:
-    """Fine pitch, and the winds between which a mildly derated turbine pitches clear of it."""
+def _derating_range(turbine: Turbine) -> tuple[float, float]:
+    """The winds between which a mildly derated turbine pitches clear of fine pitch."""
     if {CONTROL, "thrust", *MEASURED} <= {*turbine.commands, *turbine.outputs}:
-        available, fine = turbine.steady(OPERATING_WINDS)["available_power"], fine_pitch(turbine)
+        available = turbine.steady(OPERATING_WINDS)["available_power"]
+        fine = fine_pitch(turbine, OPERATING_WINDS)
         pitch = turbine.steady(OPERATING_WINDS, power_setpoint=_DERATED[1] * available)["pitch"]
         winds = OPERATING_WINDS[(available > 0) & (pitch > fine + _CLEAR_OF_STOP)]
         if len(winds) > 2:
-            return fine, (winds[0], winds[-3])  # the last ones border on cut-out
+            return winds[0], winds[-3]  # the last ones border on cut-out
     raise InputError(
         f"controller.design_turbine: low_rank cannot design from {turbine.name}. It needs a "
         "turbine that reports its thrust and follows a power set-point by pitching: name one "

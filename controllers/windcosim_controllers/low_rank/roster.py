@@ -44,10 +44,10 @@ class Roster:
         _check_number(turbine, len(self._withdrawn), "low_rank")
         self._withdrawn[turbine] = withdrawn
 
-    def advance(self, time: float) -> Floats:
-        """Moves on one period, to `time`, and returns the presences."""
+    def advance(self, time: float, running: Floats) -> Floats:
+        """Moves on one period, to `time`, and returns the presences. A stop ends one at once."""
         reach = (self.presence - self._pace, self.presence + self._pace)
-        self.presence = np.clip(self._wanted(time), *reach)
+        self.presence = np.clip(self._wanted(time), *reach) * (running > 0.5)
         return self.presence
 
     def _wanted(self, time: float) -> Floats:

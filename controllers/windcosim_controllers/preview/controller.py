@@ -15,7 +15,8 @@ from windcosim_controllers.preview.filters import FilterBank
 from windcosim_controllers.preview.problem import Distortion, Weights
 from windcosim_controllers.preview.sources import Lidar, Local, Source, Upwind
 from windcosim_controllers.preview.spectrum import expected_wind
-from windcosim_controllers.sharing import share, share_available
+from windcosim_controllers.sharing import share_available
+from windcosim_controllers.steady_start import steady_start
 
 _log = logging.getLogger("windcosim.controllers")
 
@@ -65,10 +66,12 @@ class Preview(Controller):
         self._fallbacks = 0
         self._filters = FilterBank(farm.size, length, period)
         self._rated, self._next_look = farm.rated_power, 0.0
-        self._mean_wind = np.array(farm.waked_wind_speed)
         self._blend = -np.expm1(-period / _MEAN_WIND_TIME)
 
-        shares = share(farm.demand, np.ones(farm.size), self._rated)
+        shares, start = steady_start(
+            farm, lambda at: self._shares(farm.demand, at["available_power"])
+        )
+        self._mean_wind = np.array(start["wind_speed"])
         self._retune(shares, farm.wind_direction, fade=1.0)
         if farm.demand >= self._rated.sum():
             _log.warning("preview acts only on derated turbines: give a demand below rated power.")
@@ -76,7 +79,7 @@ class Preview(Controller):
 
     def step(self, scada: Scada) -> Commands:
         available = np.clip(scada.available_power, 0, self._rated)
-        shares = share_available(scada.demand, np.ones(len(available)), available, self._rated)
+        shares = self._shares(scada.demand, available)
         self._mean_wind += self._blend * (scada.wind_speed - self._mean_wind)
         if scada.time >= self._next_look:
             self._next_look += _LOOK_INTERVAL
@@ -88,6 +91,10 @@ class Preview(Controller):
 
     def metrics(self) -> Mapping[str, float]:
         return {"fallbacks": self._fallbacks}
+
+    def _shares(self, demand: float, available: Floats) -> Floats:
+        available = np.clip(available, 0, self._rated)
+        return share_available(demand, np.ones(len(available)), available, self._rated)
 
     def _source_in(self, farm: Farm) -> Source:
         if self.source == "upwind":

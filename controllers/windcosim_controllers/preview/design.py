@@ -27,7 +27,7 @@ _LEAST_PITCH = 0.03  # rad above fine pitch: the turbine's speed loop is then su
 
 @dataclass(frozen=True)
 class View:
-    """How a turbine learns of its wind: `lead` periods early, and with this distortion."""
+    """How a turbine learns of its wind: `lead` periods early (late if negative), and with this distortion."""
 
     lead: int
     distortion: Distortion
@@ -44,7 +44,7 @@ class Designer:
     ) -> None:
         self._turbine, self._wind, self._weights = turbine, wind, weights
         self._period, self._length = period, length
-        self._fine_pitch = fine_pitch(turbine)
+        self._fine_pitches = fine_pitch(turbine, OPERATING_WINDS)
 
     def taps(self, wind_speed: float, power: float, view: View) -> Floats:
         """All zero where the turbine is not derated by pitch, as Remark 2.1 requires.
@@ -52,7 +52,8 @@ class Designer:
         Raises LinAlgError or InputError at a point that has no design.
         """
         point = self._turbine.steady(wind_speed, power_setpoint=power)
-        pitched = point["pitch"] > self._fine_pitch + _LEAST_PITCH
+        fine = np.interp(wind_speed, OPERATING_WINDS, self._fine_pitches)
+        pitched = point["pitch"] > fine + _LEAST_PITCH
         if not (pitched and 0 < power < point["available_power"]):
             return np.zeros(self._length)
         model = turbine_model(self._turbine, wind_speed, power)

@@ -17,7 +17,8 @@ from windcosim_controllers.preview.problem import CONTROL, COSTS, MEASUREMENT
 def impulse_response(plant: StateSpace, period: float, lead: int, length: int) -> Floats:
     """The controller's first `length` answers to a unit measurement, taken `lead` periods ahead.
 
-    The plant comes from `composite`, and must be stable. Raises LinAlgError if it has no optimum.
+    A negative `lead` is a delay. The plant comes from `composite`, and must be stable. Raises
+    LinAlgError if it has no optimum.
     """
     problem = LqProblem.of(plant.select([CONTROL], COSTS)).sampled(period)
     gain, cost = problem.optimal()
@@ -26,11 +27,15 @@ def impulse_response(plant: StateSpace, period: float, lead: int, length: int) -
 
     # The control does not show in the wind, so the innovations can run ahead of the turbine.
     innovations = np.append(1, -_markov(C, A - L @ C, L, length - 1))
+    closed_loop = A + problem.B @ gain
+    if lead < 0:  # the model carries what a late measurement says forward to the present
+        aged = np.linalg.matrix_power(A, -lead - 1) @ L
+        late = np.convolve(_markov(gain, closed_loop, aged, length), innovations)
+        return np.pad(late, (-lead, 0))[:length]
     ahead = _innovation_gains(problem, gain, cost, estimator, lead)
     direct = np.convolve(ahead[::-1], innovations)[:length]
     delayed = np.pad(innovations, (lead, 0))[:length]
 
-    closed_loop = A + problem.B @ gain
     through_estimate = np.convolve(_markov(gain, closed_loop, problem.B, length), direct)
     through_estimate += np.convolve(_markov(gain, closed_loop, L, length), delayed)
     return direct + np.append(0, through_estimate[: length - 1])

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from windcosim import Farm, Floats, InputError, Scada
+from windcosim_controllers.linear.turbine import sensor_lag
 from windcosim_controllers.preview.design import View
 from windcosim_controllers.preview.problem import PERFECT_NOISE, Distortion
 
@@ -18,6 +19,7 @@ _log = logging.getLogger("windcosim.controllers")
 
 _LONGEST_TRAVEL, _TRAVEL_STEP = 200.0, 10.0  # s
 _UPWIND_COHERENCE = 0.9  # ω_t times the time of travel: 0.015 rad/s and 60 s in §5
+_LONGEST_DELAY = 10.0  # s; older news no longer helps a tower
 _NEIGHBOURS = 24  # two rings of a grid
 
 
@@ -40,12 +42,8 @@ class Local(Source):
     """Each rotor's own wind, with no preview: K₀ of §4."""
 
     def __init__(self, farm: Farm) -> None:
-        if farm.sensor_delay:
-            raise InputError(
-                f"sensors.delay: wind that is {farm.sensor_delay:g} s old is too late for preview. "
-                "Remove the delay, or give the scenario a lidar: `preview: {horizon: 2}`."
-            )
-        self._view = View(0, Distortion(None, _anemometer_noise(farm)))
+        lag = sensor_lag(farm, _LONGEST_DELAY, "preview without a lidar")
+        self._view = View(-lag, Distortion(None, _anemometer_noise(farm)))
 
     def read(self, scada: Scada) -> Floats:
         return scada.wind_speed

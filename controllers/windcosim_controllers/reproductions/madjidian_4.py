@@ -61,7 +61,7 @@ def _compute(seeds: range, run: RunCases) -> list[Figure]:
     error, deviation = ours.tracking_error, ours.power_deviation / 1e6
     return [
         Figure("tower damage reduction, mean", 35, mean, mean >= 35, "at least 35", "%"),
-        Figure("tower damage reduction, worst run", 25, least, None, "reported", "%"),
+        Figure("tower damage reduction, worst run", 25, least, least >= 25, "at least 25", "%"),
         Figure("farm's RMS power error, worst run", None, error, error < 1, "under 1", "%"),
         Figure(
             "power deviation, worst turbine", None, deviation, deviation < 0.25, "under 0.25", "MW"

@@ -10,6 +10,20 @@ from windcosim import Floats, Results, RunCases, Scenario
 TURBINES = 5
 _DEMAND = 10e6
 _WOEHLER_EXPONENT = 4
+THESIS_TURBINE = {
+    "name": "nrel5mw_thesis",
+    "model": "WindCosim.Turbines.Nrel5MWAveraged",
+    "rotor_diameter": 126,
+    "hub_height": 90,
+    "rated_power": 5e6,
+    "parameters": {
+        "data.towerStiffness": 2.7933e6,
+        "data.towerFrequency": 2,
+        "data.towerDampingRatio": 0.01,
+    },
+}
+"""Rigid blades on the thesis's tower, which is stiffer than OpenFAST's."""
+THESIS_WIND = {"speed": 10, "turbulence_intensity": 0.08, "rotor_sampling": False}
 
 
 def free_wind_farm(seed: int) -> Scenario:
@@ -19,7 +33,8 @@ def free_wind_farm(seed: int) -> Scenario:
         sample_time=0.1,
         seed=seed,
         layout={"grid": {"rows": 1, "columns": TURBINES, "spacing": "7 D"}},
-        wind={"speed": 10, "turbulence_intensity": 0.08},
+        turbine=THESIS_TURBINE,
+        wind=THESIS_WIND,
         wake={"model": "none"},
         demand=_DEMAND,
         controller={"type": "scheduler"},

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from windcosim import Figure, Reproduction, RunCases, Scenario
+from windcosim_controllers.reproductions.figures import near_in_proportion
 
 Key = TypeVar("Key", bound=Hashable)
 Means = dict[str, float]
@@ -17,6 +18,7 @@ _INDEX = {"j_total": "J", "j_power": "J_P", "j_shaft": "J_Ms (shaft)", "j_tower"
 _LOADS = {"shaft_del": "shaft equivalent load", "tower_del": "tower equivalent load"}
 _HORIZONS = range(6)
 _TRACKING_ALLOWANCE = 0.1  # % of the demand
+_NEAR, _NEAR_POINTS = 0.25, 2.0  # for the baselines' figures: of the paper's, and at least
 
 # The scheduler's J, J_P, J_Ms and J_Mt, and then each controller's reductions of them in %.
 _TABLE_1 = {
@@ -35,7 +37,8 @@ _TABLE_2 = {
 
 
 def _farm(layout: Mapping[str, Any], wind_speed: float, demand: float) -> dict[str, Any]:
-    wind = {"speed": wind_speed, "turbulence_intensity": 0.1}
+    # The paper's turbine has rigid blades, and feels one wind.
+    wind = {"speed": wind_speed, "turbulence_intensity": 0.1, "rotor_sampling": False}
     return {"duration": 900, "layout": layout, "wind": wind, "demand": demand}
 
 
@@ -67,7 +70,7 @@ def table(
     controllers |= {name: {"type": name, "horizon": horizon} for name in _MPCS}
     scheduler, means = _means(farm, controllers, seeds, run)
     figures = [
-        Figure(f"scheduler {label}", paper, scheduler[metric], None, "depends on wind and layout")
+        near_in_proportion(f"scheduler {label}", paper, scheduler[metric], _NEAR)
         for (metric, label), paper in zip(_INDEX.items(), printed["scheduler"], strict=True)
     ]
     for name, ours in means.items():
@@ -76,7 +79,7 @@ def table(
         for (metric, label), target in zip(_INDEX.items(), targets, strict=True):
             gain = _reduction(ours, scheduler, metric)
             paper = target if name in printed else None
-            verdict = _verdict(name, metric, gain, target)
+            verdict = _verdict(name, gain, target)
             figures.append(Figure(f"{name} {label} reduction", paper, gain, *verdict, "%"))
         for metric, label in _LOADS.items():
             gain = _reduction(ours, scheduler, metric)
@@ -88,12 +91,11 @@ def table(
     return figures
 
 
-def _verdict(name: str, metric: str, ours: float, paper: float) -> tuple[bool | None, str]:
+def _verdict(name: str, ours: float, paper: float) -> tuple[bool, str]:
     if name in _MPCS:
         return ours >= paper, f"at least {paper:g} %"
-    if metric == "j_shaft":
-        return ours < 0, "worse than the scheduler"
-    return None, "reported"
+    tolerance = max(_NEAR * abs(paper), _NEAR_POINTS)
+    return abs(ours - paper) <= tolerance, f"within {tolerance:.3g}"
 
 
 def horizon_study(farm: Mapping[str, Any], seeds: range, run: RunCases) -> list[Figure]:

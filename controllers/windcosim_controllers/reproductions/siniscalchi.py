@@ -130,17 +130,22 @@ def large_farm(seeds: range, run: RunCases) -> list[Figure]:
     def mean(cases: list[dict[str, float]], metric: str) -> float:
         return float(np.mean([case[metric] for case in cases]))
 
-    gain = 100 * (mean(ours, "reserve") / mean(base, "reserve") - 1)
+    gain, lasting = (
+        100 * (mean(ours, key) / mean(base, key) - 1) for key in ("reserve", "lasting_reserve")
+    )
     error, base_error = (100 * mean(cases, "tracking_rmse") / 300e6 for cases in (ours, base))
     return [
         Figure("100 turbines: mean reserve", None, mean(ours, "reserve") / 1e6, None, "", "MW"),
         Figure("100 turbines: above proportional", None, gain, gain > 0, "> 0", "%"),
+        Figure("100 turbines: the same, of lasting reserve", None, lasting, None, "", "%"),
         Figure("100 turbines: RMS tracking error", None, error, error < 1, "< 1", "%"),
         Figure("100 turbines: the same for proportional", None, base_error, None, "", "%"),
     ]
 
 
 def _row(**values: Any) -> Scenario:
+    """On turbines with rigid blades that feel one wind, as the paper's do."""
+    values["wind"] = values["wind"] | {"rotor_sampling": False}
     return Scenario(**{"duration": 600, "layout": _ROW, "controller": "reserve_mpc"} | values)
 
 

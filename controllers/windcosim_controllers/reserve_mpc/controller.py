@@ -9,19 +9,19 @@ from pydantic import Field
 
 from windcosim import Commands, Controller, Duration, Farm, Floats, Scada
 from windcosim_controllers.derating_curves import DeratingCurves
+from windcosim_controllers.power_loop import PowerLoop
 from windcosim_controllers.reserve_mpc.lag import power_lag
 from windcosim_controllers.reserve_mpc.lexicographic import LexicographicMpc, Period
 from windcosim_controllers.reserve_mpc.steady_reserve import SteadyReserve
 from windcosim_controllers.sharing import share
-from windcosim_controllers.wake_response import MeanWind, SteadyWakes, check_farm_size
+from windcosim_controllers.steady_start import Signals, steady_start
+from windcosim_controllers.wake_response import DesignWake, MeanWind, SteadyWakes, check_farm_size
 
 _UNIT = 0.01  # of the mean rating: keeps a period's move well above the solver's tolerance
 _AVERAGING_TIME = 60.0  # s
 _NEW_DEMAND = 0.005  # of the farm's rating
 _NEW_WIND = 0.1  # m/s
 _NEW_DIRECTION = 1.0  # degrees
-_LARGEST_CORRECTION = 0.2  # of the farm's rating
-_LARGEST_ERROR = 0.02  # of the same; more is a generator still slewing, which needs no help
 _FLAT_OUT_FIRST = 1e3
 
 
@@ -38,10 +38,12 @@ class ReserveMpc(Controller):
     gentle_rate: Annotated[float, Field(gt=0)] = 0.05
     """Of a turbine's rating per second. A set-point moves faster only to track the demand."""
     integral_time: Annotated[Duration, Field(gt=0)] = 3.0
-    """The time over which the integral of the tracking error is made up."""
+    """The time constant with which a turbine's shortfall is made up."""
     wake_interval: Annotated[Duration, Field(gt=0)] = 30.0
     """The least time between two renewals of the wake sensitivities."""
     design_turbine: str | None = None
+    design_wake: DesignWake = None
+    """The wake model to plan with, instead of that of `Farm.design_wakes`."""
 
     needs = ("power_setpoint",)
 
@@ -55,58 +57,55 @@ class ReserveMpc(Controller):
         gentle_move = self.gentle_rate * farm.sample_time * farm.rated_power / self._unit
         self._mpc = LexicographicMpc(self._decay, gentle_move, self.horizon)
         self._curves = DeratingCurves(turbines, farm.turbulence_intensity)
-        self._wind = MeanWind(farm, _AVERAGING_TIME, farm.waked_wind_speed)
-        self._integral_gain = -0.5 * np.expm1(-2 * farm.sample_time / self.integral_time)
+        flow = farm.design_wakes(self.design_wake)
+        self._wind = MeanWind(farm, _AVERAGING_TIME, farm.waked_wind_speed, flow)
+        self._loop = PowerLoop(farm, self.integral_time)
         self._fallbacks = 0
-        self._correction = 0.0
-        self._load = np.ones(farm.size)
+        self._load = self._running = np.ones(farm.size)
         self._next_look = self.wake_interval
-        self._last_demand: float | None = None
-        wakes = SteadyWakes(farm.wakes, farm.wind_speed, farm.wind_direction)
-        self._setpoint = self._power = self._renew(wakes, farm.demand)
-        return Commands(power_setpoint=self._setpoint)
+        self._renew(SteadyWakes(flow, farm.wind_speed, farm.wind_direction), farm.demand)
+
+        def at_rest(steady: Signals) -> Floats:
+            available = np.clip(steady["available_power"], 0, self._rated)
+            self._setpoint = self._power = self._target(farm.demand, available)
+            if farm.demand >= available.sum():
+                return self._loop.settle(share(farm.demand, available, self._rated), available)
+            return self._loop.settle(self._setpoint, available)
+
+        return Commands(power_setpoint=steady_start(farm, at_rest)[0])
 
     def step(self, scada: Scada) -> Commands:
         self._wind.update(scada)
-        if scada.time >= self._next_look:
+        running = (scada.running > 0.5).astype(float)
+        switched, self._running = not np.array_equal(running, self._running), running
+        if switched or scada.time >= self._next_look:
             self._next_look = scada.time + self.wake_interval
             wakes = self._wind.wakes()
-            if self._outdated(wakes, scada.demand):
+            if switched or self._outdated(wakes, scada.demand):
                 self._renew(wakes, scada.demand)
         available = np.clip(scada.available_power, 0, self._rated)
         if scada.demand >= available.sum():
             # No reserve to hold. A set-point at the available power would only clip the gusts.
             self._setpoint = self._power = available
-            self._correction, self._last_demand = 0.0, None
-            return Commands(power_setpoint=share(scada.demand, available, self._rated))
-        self._integrate(scada, float(available.sum()))
-        self._setpoint = self._solve(scada.demand, available)
-        # The model's own powers carry over: a turbine short of wind would never reach them, and
-        # what it lacks comes in through the integral.
-        self._power = self._setpoint + self._decay * (self._power - self._setpoint)
-        return Commands(power_setpoint=self._setpoint)
+            wanted = share(scada.demand, available, self._rated)
+        else:
+            wanted = self._setpoint = self._solve(scada.demand, available)
+            # The model's own powers carry over: a turbine short of wind would never reach them,
+            # and what it lacks comes in through the loop.
+            self._power = wanted + self._decay * (self._power - wanted)
+        return Commands(power_setpoint=self._loop.close(wanted, scada.power))
 
     def metrics(self) -> Mapping[str, float]:
         return {"fallbacks": self._fallbacks}
 
-    def _integrate(self, scada: Scada, available: float) -> None:
-        """ξ, scaled to what one period makes up, and held where no set-point could act on it."""
-        if self._last_demand is not None:
-            error, bound = self._last_demand - scada.power.sum(), _LARGEST_ERROR * self._rated.sum()
-            self._correction += self._integral_gain * min(max(error, -bound), bound)
-        largest = _LARGEST_CORRECTION * self._rated.sum()
-        lowest, highest = -min(scada.demand, largest), min(available - scada.demand, largest)
-        self._correction = min(max(self._correction, lowest), highest)
-        self._last_demand = scada.demand
-
     def _solve(self, demand: float, available: Floats) -> Floats:
         unit = self._unit
         period = Period(
-            demand=(demand + self._correction) / unit,
+            demand=demand / unit,
             power=self._power / unit,
             setpoint=self._setpoint / unit,
             available=available / unit,
-            target=self._target(demand + self._correction, available) / unit,
+            target=self._target(demand, available) / unit,
         )
         tracking = self._mpc.track(period)
         if tracking is None:
@@ -133,11 +132,10 @@ class ReserveMpc(Controller):
             or abs(turned) > _NEW_DIRECTION
         )
 
-    def _renew(self, wakes: SteadyWakes, demand: float) -> Floats:
-        """Gives the second stage a new model of the reserve. Returns the best steady set-points."""
+    def _renew(self, wakes: SteadyWakes, demand: float) -> None:
+        """Gives the second stage a new model of the reserve."""
         self._wakes, self._planned_demand = wakes, demand
-        steady = SteadyReserve(self._curves, wakes, demand)
+        steady = SteadyReserve(self._curves, wakes, demand, self._running)
         best = steady.best(self._load)
         self._load = best.load
         self._mpc.weigh(steady.losses(best))
-        return best.load * best.available if best.load.min() < 1 else self._rated

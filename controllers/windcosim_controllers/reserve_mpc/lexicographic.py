@@ -30,7 +30,6 @@ class Period:
     """What changes from one period to the next. Arrays have a value per turbine."""
 
     demand: float
-    """With the share of the integral ξ that each period is to make up."""
     power: Floats
     setpoint: Floats
     available: Floats

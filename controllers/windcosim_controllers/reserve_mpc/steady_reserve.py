@@ -37,8 +37,11 @@ class Dispatch:
 class SteadyReserve:
     """The most available power at a given demand, in one free wind."""
 
-    def __init__(self, curves: DeratingCurves, wakes: SteadyWakes, demand: float) -> None:
-        self._curves, self._wakes, self._demand = curves, wakes, demand
+    def __init__(
+        self, curves: DeratingCurves, wakes: SteadyWakes, demand: float, running: Floats
+    ) -> None:
+        """`running` is 0 for a stopped turbine, which has no power and no wake, and else 1."""
+        self._curves, self._wakes, self._demand, self._running = curves, wakes, demand, running
 
     def best(self, start: Floats) -> Dispatch:
         """Climbs from the loads `start` or from equal ones. All are 1 if the wind falls short.
@@ -64,7 +67,7 @@ class SteadyReserve:
         """The sensitivities around `best`, for the second stage."""
         by_thrust, _ = self._thrust_values(best)
         loads = np.clip(best.load + _LOAD_SECANT * np.array([[-1], [0], [1]]), 0, 1)
-        thrust = np.diff(self._curves.thrust_coefficient(best.wind, loads), axis=0)
+        thrust = np.diff(self._thrust(best.wind, loads), axis=0)
         power = np.diff(loads, axis=0) * best.available
         below, above = -by_thrust * thrust / np.maximum(power, 1.0)
         # At an optimum no turbine can shed power for more than another would pay to take it.
@@ -78,11 +81,11 @@ class SteadyReserve:
     def _improve(self, now: Dispatch) -> Dispatch:
         """The best step of any length along one linearisation, or `now`."""
         for_available, for_power = self._thrust_values(now)
-        thrust_now = self._curves.thrust_coefficient(now.wind, now.load)
+        thrust_now = self._thrust(now.wind, now.load)
         best, radius = now, 1.0
         while radius > _SMALLEST_RADIUS:
             loads = np.clip(now.load + radius * _TRIALS, 0, 1)
-            thrust = self._curves.thrust_coefficient(now.wind, loads) - thrust_now
+            thrust = self._thrust(now.wind, loads) - thrust_now
             # The small cost of moving leaves alone the turbines that make no difference.
             gain = (
                 for_available * thrust - _LEAST_PREFERENCE * now.available * (loads - now.load) ** 2
@@ -98,11 +101,10 @@ class SteadyReserve:
 
         It includes the second-hand effects, as each changed wind changes that turbine's thrust.
         """
-        curves = self._curves
-        _, response = self._wakes.response(curves.thrust_coefficient(at.wind, at.load))
+        _, response = self._wakes.response(self._thrust(at.wind, at.load))
         winds = at.wind + _WIND_SECANT * np.array([[-1], [1]])
-        (available,) = np.diff(curves.available_power(winds), axis=0) / (2 * _WIND_SECANT)
-        (thrust,) = np.diff(curves.thrust_coefficient(winds, at.load), axis=0) / (2 * _WIND_SECANT)
+        (available,) = np.diff(self._available(winds), axis=0) / (2 * _WIND_SECANT)
+        (thrust,) = np.diff(self._thrust(winds, at.load), axis=0) / (2 * _WIND_SECANT)
         direct = response.T @ np.column_stack([available, at.load * available])
         return np.linalg.solve(np.eye(len(thrust)) - response.T * thrust, direct).T
 
@@ -122,12 +124,18 @@ class SteadyReserve:
             dispatch = self._settle(np.clip(load + step, 0, 1))
         return dispatch
 
+    def _thrust(self, wind: Floats, load: Floats) -> Floats:
+        return self._running * self._curves.thrust_coefficient(wind, load)
+
+    def _available(self, wind: Floats) -> Floats:
+        return self._running * self._curves.available_power(wind)
+
     def _merit(self, dispatch: Dispatch) -> float:
         return float(dispatch.available.sum()) - 2 * abs(self._demand - dispatch.power)
 
     def _settle(self, load: Floats) -> Dispatch:
-        wind = self._wakes.wind(lambda wind: self._curves.thrust_coefficient(wind, load))
-        return Dispatch(load, wind, self._curves.available_power(wind))
+        wind = self._wakes.wind(lambda wind: self._thrust(wind, load))
+        return Dispatch(load, wind, self._available(wind))
 
 
 def _best_at_equal_power(loads: Floats, gain: Floats, power: Floats) -> Floats:

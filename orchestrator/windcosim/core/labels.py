@@ -65,6 +65,7 @@ _SCALES = {
     "shortfall": _MEGAWATT_HOURS,
     "mean_power": _MEGAWATTS,
     "reserve": _MEGAWATTS,
+    "lasting_reserve": _MEGAWATTS,
     "tracking_rmse": _MEGAWATTS,
     "ramp_max": (1e6 / 60, "MW/min"),
     "ramp_violation": (0.01, "%"),

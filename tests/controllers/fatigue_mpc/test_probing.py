@@ -15,16 +15,20 @@ def turbine():
 
 def test_the_pitch_gains_are_those_of_the_nrel_baseline_schedule(turbine):
     figures = probe(turbine, 15, 3e6)
-    schedule = 1 / (1 + turbine.steady(15, power_setpoint=3e6)["pitch"] / 0.1099965)
-    assert figures.proportional_gain == pytest.approx(0.01882681 * schedule, rel=1e-3)
-    assert figures.integral_gain == pytest.approx(0.008068634 * schedule, rel=1e-3)
+    # The gain 1 / (1 + β/β_k) scales the whole integral, so the lagging pitch also feeds back.
+    ratio = turbine.steady(15, power_setpoint=3e6)["pitch"] / 0.1099965
+    s = 0.5j
+    servo = 1 + s * turbine.parameters["data.pitchLag"]
+    law = (0.01882681 * s + 0.008068634) * servo / ((1 + ratio) * servo + ratio)
+    assert figures.proportional_gain == pytest.approx(law.imag / s.imag, rel=1e-3)
+    assert figures.integral_gain == pytest.approx(law.real, rel=1e-3)
 
 
-def test_the_model_follows_the_fmu_through_a_gust_and_a_change_of_set_point(turbine):
+def test_the_model_follows_the_fmu_through_a_gust_and_a_change_of_set_point():
     run = scenario(
         duration=60,
         layout={"x": [0], "y": [0]},
-        wind={"speed": [[0, 14], [2, 14], [6, 14.3], [60, 14.3]]},
+        wind={"speed": [[0, 14], [2, 14], [6, 14.3], [60, 14.3]], "rotor_sampling": False},
         record={"interval": 0.1},
     )
     steps = Following(
@@ -37,7 +41,7 @@ def test_the_model_follows_the_fmu_through_a_gust_and_a_change_of_set_point(turb
         values = wide(results, signal)[0].to_numpy()
         return values - values[0]
 
-    model = turbine_model(probe(turbine, 14, 3e6))
+    model = turbine_model(probe(steps.farm.turbines[0], 14, 3e6))
     inputs = np.column_stack([change("power_setpoint") / 1e6, change("wind_speed")])
     _, outputs, states = lsim((model.a, model.b, model.c, model.d), inputs, np.arange(601) / 10)
     pairs = zip(
@@ -52,7 +56,7 @@ def test_the_model_follows_the_fmu_through_a_gust_and_a_change_of_set_point(turb
 def test_the_figures_follow_the_turbines_parameters(turbine):
     heavy = {"model": "WindCosim.Turbines.Nrel5MW", "name": "nrel5mw", "rotor_diameter": 126}
     heavy |= {"hub_height": 90, "rated_power": 5e6}
-    changed = {"data.rotorInertia": 5e7, "data.pitchKi": 0.004034317}
+    changed = {"data.rotorInertia": 5e7, "data.pitchKi": 0.004034317, "data.pitchKp": 0.009413405}
     figures = probe(load_turbine(heavy | {"parameters": changed}), 15, 3e6)
     assert figures.rotor_inertia == 5e7
     assert figures.integral_gain == pytest.approx(probe(turbine, 15, 3e6).integral_gain / 2, 1e-3)

@@ -16,7 +16,7 @@ def farm(size=3, **changes):
         sample_time=0.2,
         seed=11,
         layout={"grid": {"rows": size, "columns": 1, "spacing": 900}},
-        wind={"speed": 13, "turbulence_intensity": 0.06},
+        wind={"speed": 13, "turbulence_intensity": 0.06, "rotor_sampling": False},
         demand=size * 3e6,
         preview=LIDAR,
         controller="preview",
@@ -57,6 +57,12 @@ def test_preview_beats_the_present_wind_which_beats_no_feedforward():
 )
 def test_the_tower_is_spared_in_other_settings(changes):
     assert load_ratio(farm(**changes)) < 0.85
+
+
+@pytest.mark.parametrize("changes", [{}, {"preview": None, "sensors": "realistic"}], ids=str)
+def test_the_tower_of_the_default_plant_is_spared_at_the_default_period(changes):
+    default = {"wind.rotor_sampling": True, "sample_time": 1, "preview": {"horizon": 2}}
+    assert load_ratio(farm(duration=300, **default | changes)) < 0.95
 
 
 def test_a_design_that_ignores_distortion_does_worse_under_it():
@@ -127,7 +133,7 @@ def test_each_turbine_listens_to_the_nearest_in_line_upwind(direction, expected)
         ({"controller.design_turbine": "nrel5mw_direct"}, "controller.design_turbine"),
         ({"preview": None, "controller.source": "lidar"}, "preview: "),
         ({"preview": {"horizon": 0.5, "interval": 0.3}}, "preview.interval"),
-        ({"preview": None, "sensors": {"delay": 1}}, "sensors.delay"),
+        ({"preview": None, "sensors": {"delay": 30}}, "sensors.delay"),
         ({"layout": {"x": [0], "y": [0]}, "controller.source": "upwind"}, "layout"),
         ({"controller.tower_weight": -1}, "tower_weight"),
     ],

@@ -2,6 +2,7 @@
 
 from windcosim.results.measures.base import Measure
 from windcosim.results.measures.grid_services import Ramps, Reserve
+from windcosim.results.measures.lasting_reserve import LastingReserve
 from windcosim.results.measures.loads import (
     BladeEdgeLoad,
     BladeFlapLoad,
@@ -26,6 +27,7 @@ MEASURES: tuple[type[Measure], ...] = (
     PitchTravel,
     YawTravel,
     Reserve,
+    LastingReserve,
     Ramps,
     WakeFatigue,
 )
