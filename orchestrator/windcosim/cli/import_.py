@@ -61,7 +61,9 @@ def import_(
 
     for turbine, package, descriptor in zip(turbines, names, descriptors, strict=True):
         _describe(turbine, package)
-        click.echo(f"Wrote {out / f'{package}.mo'}. In a scenario, give `turbine: {out / descriptor}`.")
+        click.echo(
+            f"Wrote {out / f'{package}.mo'}. In a scenario, give `turbine: {out / descriptor}`."
+        )
         if turbine.unstable_winds:
             click.echo(f"Warning: {turbine.design.notes.assumed[-1]}", err=True)
     if farm:

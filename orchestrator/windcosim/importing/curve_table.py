@@ -57,7 +57,9 @@ class _Columns:
         labels = self._labels[quantity]
         labels = [each for each in labels if re.search("elec|gen", each, re.IGNORECASE)] or labels
         if len(labels) > 1:
-            raise InputError(f"{' and '.join(map(repr, labels))} could each be the {quantity}. Keep one.")
+            raise InputError(
+                f"{' and '.join(map(repr, labels))} could each be the {quantity}. Keep one."
+            )
         label, cells = labels[0], self._frame[labels[0]]
         values = pd.to_numeric(cells, errors="coerce").to_numpy(float)
         for cell in cells[np.isnan(values)].dropna():

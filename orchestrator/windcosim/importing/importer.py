@@ -74,7 +74,9 @@ def _stabilise(design: Design, descriptor: dict[str, Any]) -> list[float]:
                 f"proportional gain is multiplied by {kp:g}, and the integral gain by {ki:g}."
             )
             return []
-    design.notes.assumed.append(f"It is unstable in {_listed(unstable)}, even with other pitch gains.")
+    design.notes.assumed.append(
+        f"It is unstable in {_listed(unstable)}, even with other pitch gains."
+    )
     return unstable
 
 
@@ -89,7 +91,9 @@ def _unstable_winds(turbine: Turbine, design: Design) -> list[float]:
     fine = np.arange(lowest, highest, 0.05)
     power = turbine.steady(fine)["power"]
     rated = fine[np.argmax(power > 0.9999 * power.max())]
-    winds = np.union1d(np.linspace(lowest + 0.5, highest - 0.1, 12), rated + np.array([-0.5, 0.1, 0.5, 1]))
+    winds = np.union1d(
+        np.linspace(lowest + 0.5, highest - 0.1, 12), rated + np.array([-0.5, 0.1, 0.5, 1])
+    )
     winds = winds[winds < highest]
 
     def grows(wind: float, setpoint: float) -> bool:

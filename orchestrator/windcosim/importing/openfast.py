@@ -50,7 +50,9 @@ def read_deck(path: Path) -> Design:
     fields = fields | rosco.fields(notes) | gains
     flexible = bool(elastodyn.number("DrTrDOF")) and _shaft_mode(fields) < _STIFFEST_SHAFT
     if not flexible:
-        notes.assumed.append("The shaft is rigid: the deck makes it so, or it is too stiff to matter.")
+        notes.assumed.append(
+            "The shaft is rigid: the deck makes it so, or it is too stiff to matter."
+        )
     step = _max_step(fields, flexible)
     ideal = {name: step for name in ("generatorLag", "pitchLag") if name not in fields}
     notes.assumed.append(
@@ -123,7 +125,8 @@ def _check_one_turbine(discon: InputFile, fields: Fields) -> None:
     ]:
         if not math.isclose(discon.number(name, fields[key]), fields[key], rel_tol=0.1):
             raise discon.error(
-                name, f"is far from ElastoDyn's {setting}, {fields[key]:g}. Is it another turbine's?"
+                name,
+                f"is far from ElastoDyn's {setting}, {fields[key]:g}. Is it another turbine's?",
             )
 
 

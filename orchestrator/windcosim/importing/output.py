@@ -11,7 +11,9 @@ from windcosim.results.files import make_folder, write_text
 def stamped(name: str, text: str) -> str:
     """With a first line whose checksum shows later whether the rest was edited."""
     checksum = hashlib.sha256(text.encode()).hexdigest()[:8]
-    return f"{'//' if name.endswith('.mo') else '#'} Written by windcosim import ({checksum}).\n{text}"
+    return (
+        f"{'//' if name.endswith('.mo') else '#'} Written by windcosim import ({checksum}).\n{text}"
+    )
 
 
 def write_files(folder: Path, files: Mapping[str, str]) -> None:

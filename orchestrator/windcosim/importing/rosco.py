@@ -55,7 +55,9 @@ class Rosco:
         self._rated_power = discon.positive("VS_RtPwr")
         if not self._holds_power:
             held = self._torque("VS_RtTq") * self._rated_speed * plant["generatorEfficiency"]
-            self._rated_power = self._rated_power if abs(held / self._rated_power - 1) < 0.005 else held
+            self._rated_power = (
+                self._rated_power if abs(held / self._rated_power - 1) < 0.005 else held
+            )
         listed = next((name for name in ("WE_FOPoles_v", "PS_WindSpeeds") if name in discon), None)
         winds = discon.numbers(listed) if listed else np.empty(0)
         self._states_range = len(winds) > 2 and 0 < winds[0] < winds[-1]
@@ -190,7 +192,10 @@ class Rosco:
         scheduled, offset, integral, halving = (float(f"{value:.3g}") for value in fit)
         angles = np.arange(pitch[0], pitch[-1] + 2 * _GAIN_STEP, _GAIN_STEP)
         factors = np.array(
-            [(-np.interp(angles, pitch, kp) - offset) / scheduled, -np.interp(angles, pitch, ki) / integral]
+            [
+                (-np.interp(angles, pitch, kp) - offset) / scheduled,
+                -np.interp(angles, pitch, ki) / integral,
+            ]
         ) / schedule(halving, angles)
         return {
             "pitchKp": scheduled,
@@ -204,7 +209,8 @@ class Rosco:
         discon = self._discon
         notes.assumed.append(
             "Torque follows a law over speed with ROSCO's steady states, in place of its PI loop."
-            + " Above rated it holds the power, where ROSCO holds the torque." * (not self._holds_power)
+            + " Above rated it holds the power, where ROSCO holds the torque."
+            * (not self._holds_power)
         )
         if self._rated_power != discon.number("VS_RtPwr"):
             notes.assumed.append("The rating is what VS_RtTq gives at rated speed, not VS_RtPwr.")

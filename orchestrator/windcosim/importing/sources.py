@@ -18,7 +18,9 @@ _DOCUMENTS = (".yaml", ".yml", ".json")
 _PARTS_OF_DECKS = (".in", ".fstf")
 
 
-def read_source(path: Path, sizes: Sizes, alternative: int | None) -> tuple[list[Design], Farm | None]:
+def read_source(
+    path: Path, sizes: Sizes, alternative: int | None
+) -> tuple[list[Design], Farm | None]:
     """The types of turbine, and the farm if the file describes one."""
     read_start(path, 0, largest=DOCUMENT_BYTES)
     suffix = path.suffix.lower()
@@ -28,7 +30,9 @@ def read_source(path: Path, sizes: Sizes, alternative: int | None) -> tuple[list
         from windcosim.importing.openfast import read_deck
 
         if sizes != Sizes():
-            raise InputError("A deck gives its own diameter, hub height and rating. Leave them out.")
+            raise InputError(
+                "A deck gives its own diameter, hub height and rating. Leave them out."
+            )
         return [read_deck(path)], None
     with _naming(path):
         if suffix not in _DOCUMENTS:

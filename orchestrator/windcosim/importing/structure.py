@@ -121,7 +121,10 @@ def _monopile(subdyn: InputFile, base: float, notes: Notes) -> _Beam | None:
         )
         return None
     sets, *figures = subdyn.table("NPropSets", "PropSetID", "YoungE", "MatDens", "XsecD", "XsecT")
-    sections, heights = dict(zip(sets, np.transpose(figures), strict=True)), dict(zip(numbers, z, strict=True))
+    sections, heights = (
+        dict(zip(sets, np.transpose(figures), strict=True)),
+        dict(zip(numbers, z, strict=True)),
+    )
     members = subdyn.table("NMembers", "MJointID1", "MJointID2", "MPropSetID1", "MPropSetID2")
     try:
         ends = [
@@ -129,7 +132,9 @@ def _monopile(subdyn: InputFile, base: float, notes: Notes) -> _Beam | None:
             for low, high, low_set, high_set in zip(*members, strict=True)
         ]
     except KeyError as error:
-        raise subdyn.error("NMembers", f"counts one with an unknown joint or section, {error}.") from None
+        raise subdyn.error(
+            "NMembers", f"counts one with an unknown joint or section, {error}."
+        ) from None
     height, young, density, outer, wall = np.concatenate(sorted(ends)).T
     inner = np.where(wall > 0, outer - 2 * wall, 0)
     along = height[0] + (base - height[0]) * _SPAN

@@ -101,7 +101,10 @@ def _floris(keys: Keys, sizes: Sizes) -> TurbineCurves:
     if "thrust_coefficient" in table:
         notes = Notes([f"A FLORIS 4 turbine from {file.name}, with power in kW."])
         power = Curve.of(wind, 1e3 * table.numbers("power", "kW"), "power curve")
-        thrust, exponent = table.numbers("thrust_coefficient"), table.optional("cosine_loss_exponent_yaw")
+        thrust, exponent = (
+            table.numbers("thrust_coefficient"),
+            table.optional("cosine_loss_exponent_yaw"),
+        )
     else:
         notes = Notes([f"A FLORIS 3 turbine from {file.name}, whose 'power' is Cp."])
         electrical = table.numbers("power") * (keys.optional("generator_efficiency") or 1)
@@ -136,13 +139,19 @@ def _windio(keys: Keys, sizes: Sizes) -> TurbineCurves:
         wind = points.numbers(f"{name}_wind_speeds", "m/s")
         return Curve.of(wind, factor * points.numbers(f"{name}_values", unit), f"{name}_curve")
 
-    cut_in, cut_out = (performance.optional(f"{end}_wind_speed", "m/s") for end in ("cutin", "cutout"))
+    cut_in, cut_out = (
+        performance.optional(f"{end}_wind_speed", "m/s") for end in ("cutin", "cutout")
+    )
     if "power_curve" in performance:
         power = curve("power", "W")
     elif "Cp_curve" in performance:
         if (efficiency := performance.optional("generator_efficiency")) is None:
-            notes.assumed.append("There is no generator_efficiency, so Cp gives the electrical power.")
-        power = power_from_coefficient(curve("Cp", factor=efficiency or 1), diameter, AIR_DENSITY, rating)
+            notes.assumed.append(
+                "There is no generator_efficiency, so Cp gives the electrical power."
+            )
+        power = power_from_coefficient(
+            curve("Cp", factor=efficiency or 1), diameter, AIR_DENSITY, rating
+        )
     else:
         first, knee, last = (
             performance.number(f"{name}_wind_speed", "m/s") for name in ("cutin", "rated", "cutout")
@@ -157,4 +166,6 @@ def _windio(keys: Keys, sizes: Sizes) -> TurbineCurves:
     lowest, highest = max(cut_in or 0, power.wind[0]), min(cut_out or np.inf, power.wind[-1])
     wind = np.unique(np.clip(power.wind, lowest, highest))
     title = str(keys.get("name") or file.stem)
-    return TurbineCurves(title, Curve(wind, power(wind)), curve("Ct"), diameter, height, rating, notes)
+    return TurbineCurves(
+        title, Curve(wind, power(wind)), curve("Ct"), diameter, height, rating, notes
+    )
