@@ -126,7 +126,8 @@ class LowRank(Controller):
         Renewed at each pass they might never settle: a turbine near its available power has two
         steady states, one pitched and one fast.
         """
-        presence, first = self._roster.presence, []
+        presence = self._roster.presence
+        first: list[Floats] = []
         even = self._even_shares(farm.demand, presence)
 
         def at_rest(steady: Signals) -> Floats:

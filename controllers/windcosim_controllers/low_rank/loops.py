@@ -39,7 +39,7 @@ class Loops:
         return wishes * MEGAWATT, total * MEGAWATT
 
     def settle(self, steady: Signals, departures: Floats, presence: Floats) -> None:
-        """Carries on as if these had always held. What the law would wish otherwise is trimmed out."""
+        """Carries on as if these had always held. The law's other wishes are trimmed out."""
         wishes = self._law.settle(self._steady_news(steady), presence, departures / MEGAWATT)
         self._trim = departures - wishes * MEGAWATT
 

@@ -27,7 +27,7 @@ _LEAST_PITCH = 0.03  # rad above fine pitch: the turbine's speed loop is then su
 
 @dataclass(frozen=True)
 class View:
-    """How a turbine learns of its wind: `lead` periods early (late if negative), and with this distortion."""
+    """How a turbine learns of its wind: `lead` periods early (late if negative), and distorted."""
 
     lead: int
     distortion: Distortion

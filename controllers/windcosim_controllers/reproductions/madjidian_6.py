@@ -69,7 +69,7 @@ def tables(seeds: range, run: RunCases, label: str, **weights: float) -> list[Fi
 
 
 def blade_loads(seeds: range, run: RunCases) -> list[Figure]:
-    """The tables' blade column, on the thesis's tower with flexible blades in the same even wind."""
+    """The tables' blade column: the thesis's tower with flexible blades, in the same even wind."""
     bladed = _apart().replace({"turbine": THESIS_TURBINE | {"model": "WindCosim.Turbines.Nrel5MW"}})
     return _ratios(
         "FMU with blades, k_F ω²: blade load",

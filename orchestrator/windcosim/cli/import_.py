@@ -84,7 +84,8 @@ def _describe(turbine: Imported, name: str) -> None:
     design = turbine.design
     click.echo(
         f"{name}: {design.fields['ratedPower'] / 1e6:.4g} MW, a rotor of "
-        f"{2 * design.fields['rotorRadius']:.5g} m, and its hub at {design.fields['hubHeight']:.5g} m."
+        f"{2 * design.fields['rotorRadius']:.5g} m, "
+        f"and its hub at {design.fields['hubHeight']:.5g} m."
     )
     for heading, notes in (("Read", design.notes.read), ("Assumed", design.notes.assumed)):
         click.echo(f"{heading}:")

@@ -66,12 +66,14 @@ class TurbineCurves:
     def __post_init__(self) -> None:
         if not 0 < self.rotor_diameter < 2 * self.hub_height:
             raise InputError(
-                f"A rotor of {self.rotor_diameter:g} m cannot turn on a hub {self.hub_height:g} m high."
+                f"A rotor of {self.rotor_diameter:g} m cannot turn "
+                f"on a hub {self.hub_height:g} m high."
             )
         best = peak_power_coefficient(self.power, self.rotor_diameter, self.air_density)
         if not is_plausible(best):
             raise InputError(
-                f"A rotor of {self.rotor_diameter:g} m would need a power coefficient of {best:.3g} "
+                f"A rotor of {self.rotor_diameter:g} m would need "
+                f"a power coefficient of {best:.3g} "
                 "for this power curve. Check the diameter and the power's unit."
             )
         if not 0.05 < (highest := self.thrust_coefficient.values.max()) < _HIGHEST_CT:
@@ -104,7 +106,8 @@ def power_from_coefficient(
 ) -> Curve:
     """Straight lines in Cp would bulge above rated, so the points' highest power caps them."""
     highest = (coefficient.values * wind_power(coefficient.wind, diameter, density)).max()
-    wind = np.union1d(coefficient.wind, np.arange(*coefficient.wind[[0, -1]], _DENSE_STEP).round(2))
+    dense = np.arange(coefficient.wind[0], coefficient.wind[-1], _DENSE_STEP)
+    wind = np.union1d(coefficient.wind, dense.round(2))
     turning = coefficient.wind[coefficient.values > 0]
     between = (wind >= turning.min(initial=np.inf)) & (wind <= turning.max(initial=0))
     wind = wind[between | np.isin(wind, coefficient.wind)]

@@ -32,7 +32,7 @@ class Design:
     notes: Notes
     flexible_shaft: bool = True
     rotor_tables: tuple[Floats, Floats] | None = None
-    """Torque and thrust as `rotorCoefficient` reads them. Without them, it is a scaled NREL 5 MW."""
+    """Torque and thrust as `rotorCoefficient` reads them. None is a scaled NREL 5 MW."""
     filter_damping: float | None = None
     """Of a second-order speed filter."""
     gain_factors: Floats | None = None

@@ -28,7 +28,8 @@ def read_deck(path: Path) -> Design:
     notes.read += [
         f"Rotor, drivetrain and masses from {elastodyn.path.name}.",
         f"ROSCO's settings from {discon.path.name}.",
-        f"{len(table.ratios)} tip-speed ratios by {len(table.pitches)} pitches from {table_path.name}.",
+        f"{len(table.ratios)} tip-speed ratios by {len(table.pitches)} pitches "
+        f"from {table_path.name}.",
     ]
     gearbox = elastodyn.positive("GBoxEff", 100) / 100
     fields = structure_fields(elastodyn, subdyn, notes) | {
@@ -56,7 +57,8 @@ def read_deck(path: Path) -> Design:
     step = _max_step(fields, flexible)
     ideal = {name: step for name in ("generatorLag", "pitchLag") if name not in fields}
     notes.assumed.append(
-        f"{' and '.join(ideal)}: the deck has no such lag, so it is one integration step, {step:.3g} s."
+        f"{' and '.join(ideal)}: the deck has no such lag, "
+        f"so it is one integration step, {step:.3g} s."
     )
     notes.assumed.append(
         "AeroDyn's files are not read. The blades' lift and damping, the lag of the induced wind, "

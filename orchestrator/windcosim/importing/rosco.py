@@ -135,7 +135,7 @@ class Rosco:
 
     def _balanced_ratio(self, degrees: Floats) -> Floats:
         """At which the rotor balances the quadratic torque law."""
-        ratios = np.linspace(*self._table.ratios[[0, -1]], 5000)[:, None]
+        ratios = np.linspace(self._table.ratios[0], self._table.ratios[-1], 5000)[:, None]
         driving = self._gain(ratios, degrees) >= self._torque("VS_Rgn2K")
         return np.where(driving, ratios, ratios[0]).max(axis=0)
 
