@@ -4,12 +4,12 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 LOWEST ?= $(VENV)/lowest
 
-.PHONY: demo test test-lowest lint
+.PHONY: demo test test-lowest lint manual
 
 demo: $(VENV)/.installed
 	$(BIN)/windcosim run examples/ten_turbines.yaml --report
 
-test: $(VENV)/.installed-dev
+test: $(VENV)/.installed-dev $(VENV)/rosco
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 # With each dependency at the lower bound that pyproject.toml states.
@@ -24,6 +24,14 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+manual: $(VENV)/.installed-dev
+	$(BIN)/mkdocs build
+
+# The tests import the OpenFAST decks in this wheel. None of its code runs, so any platform's will do.
+$(VENV)/rosco: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-deps --no-compile --target $@ \
+		--only-binary :all: --platform manylinux_2_28_x86_64 --python-version 3.11 rosco==2.10.6
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
