@@ -1,4 +1,4 @@
-"""Prints the tables of docs/loads.md, and draws its spectra into docs/images/.
+"""Prints the load tables of docs/validation.md, and draws its spectra into docs/images/.
 
 It needs the development dependencies, and the OpenFAST references under --data.
 """

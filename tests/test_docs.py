@@ -6,14 +6,17 @@ and so are the `windcosim` lines of `sh` blocks.
 """
 
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
 import sys
 from itertools import groupby
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
+from plotly.graph_objects import Figure
 from support.runs import windcosim
 
 ROOT = Path(__file__).parents[1]
@@ -63,6 +66,16 @@ def test_a_pages_snippets_run(page, tmp_path):
 def test_an_example_runs(example, tmp_path):
     done = windcosim("run", example, cwd=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/gallery/*.py")), ids=page_name)
+def test_a_gallery_script_shows_the_picture_that_its_page_holds(script):
+    with patch.object(Figure, "show", autospec=True) as show:
+        question = runpy.run_path(str(script))["__doc__"]
+    (call,) = show.call_args_list
+    assert call.args[0].data
+    page = (ROOT / "docs/gallery.md").read_text(encoding="utf-8")
+    assert all(part in page for part in (question, script.name, f"gallery_{script.stem}.png"))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=page_name)
