@@ -46,7 +46,7 @@ def test_only_signals_that_can_move_are_given():
 
     assert roles(TURBULENT) == tuple(INFLOW)
     assert roles({"speed": 9}, **NO_WAKES) == ("wind_direction",)
-    assert roles({"speed": 9, "shear": 0.2}, **NO_WAKES)[1:] == tuple(INFLOW)[2:-1:2]
+    assert roles({"speed": 9, "shear": 0.2}, **NO_WAKES)[1:] == tuple(INFLOW)[2::2]
     for key in ("rotor_sampling", "rotor_average"):
         assert roles(TURBULENT | {key: False}) == ("wind_direction",)
     scenario = Scenario(duration=10, layout=in_line(1), wind=TURBULENT)
@@ -102,22 +102,18 @@ def test_a_partial_wake_has_the_harmonics_of_its_profile(model, error, left, abo
 def test_turbulent_harmonics_have_the_variance_of_the_standards_coherence():
     inflow = run_inflow(make_flow(in_line(40), TURBULENT, **NO_WAKES), 12_000)
     radii = (np.arange(16) + 0.5) / 16 * DIAMETER / 2
+    weights = np.outer(*2 * [radii**1.5 / (radii**1.5).sum()])[..., None]
     apart = abs(radii[:, None, None] - radii[:, None] * np.exp(1j * AZIMUTHS))
     edges = np.geomspace(1e-6, 0.15, 80)  # wavenumbers
     shares = -np.diff((1 + 6 * edges * KAIMAL_LENGTH) ** (-2 / 3))
     decays = 12 * np.hypot(np.sqrt(edges[1:] * edges[:-1]), 0.12 / KAIMAL_LENGTH)
-    between = sum(
-        share * np.exp(-decay * apart) for share, decay in zip(shares, decays, strict=True)
+    covariance = sum(
+        share * (weights * np.exp(-decay * apart)).sum(axis=(0, 1))
+        for share, decay in zip(shares, decays, strict=True)
     )
-
-    def covariance(weights):
-        return np.einsum("i,j,ija", weights, weights, between) / weights.sum() ** 2
-
-    for role in list(INFLOW)[2:-1]:
-        expected = 2 * np.mean(covariance(radii**1.5) * np.cos(int(role[-1]) * AZIMUTHS))
+    for role in list(INFLOW)[2:]:
+        expected = 2 * np.mean(covariance * np.cos(int(role[-1]) * AZIMUTHS))
         assert np.mean(inflow[role] ** 2) == pytest.approx(expected, rel=0.1)
-    lacking = covariance(radii * (1 - 1.4 * radii / DIAMETER)) - covariance(radii)
-    assert np.mean(inflow["wind_cos0"] ** 2) == pytest.approx(lacking.mean(), rel=0.1)
     assert abs(np.corrcoef(inflow["wind_cos1"].ravel(), inflow["wind_sin1"].ravel())[0, 1]) < 0.05
 
 

@@ -157,7 +157,7 @@ def _mean_power(x, y, wake, seed, direction):
 
 def against_turbsim(data, speed, seed=1):
     """Frequencies, and the spectra (frequencies, harmonics): generated, and of a TurbSim field."""
-    names = list(INFLOW)[2:-1]
+    names = list(INFLOW)[2:]
     file = data / "openfast" / "fields" / f"{speed}ms.bts"
     wind = {"speed": speed, "turbulence_intensity": 0.1, "shear": 0.2, "coherence": False}
     spectra = []

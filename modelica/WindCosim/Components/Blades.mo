@@ -8,8 +8,6 @@ model Blades "Three flexible blades, each in its own wind, between a rotor's tab
     annotation (Placement(transformation(extent={{-140,20},{-100,60}})));
   Interfaces.RealInput sines[5](each unit="m/s") "Likewise"
     annotation (Placement(transformation(extent={{-140,-60},{-100,-20}})));
-  Interfaces.RealInput collective(unit="m/s") "What all blades meet alike, beyond the disc's mean"
-    annotation (Placement(transformation(extent={{-140,-20},{-100,20}})));
   Interfaces.RealOutput flapMoment(unit="N.m") "At the root of blade 1"
     annotation (Placement(transformation(extent={{100,80},{120,100}})));
   Interfaces.RealOutput edgeMoment(unit="N.m") "At the root of blade 1"
@@ -118,7 +116,7 @@ equation
     blade[i].nacelleForwards = turning*side.velocity*up[i];
     blade[i].gust = steadyInducedWind - inducedWind + passage[i]
       + skew*induction*(leftwards*right[i] - upwards*up[i])
-      + collective + inPhase[3] + inPhase[5] + (inPhase[1] + inPhase[2] + inPhase[4])*cos((i - 1)*apart)
+      + inPhase[3] + inPhase[5] + (inPhase[1] + inPhase[2] + inPhase[4])*cos((i - 1)*apart)
       + (ahead[1] - ahead[2] + ahead[4])*sin((i - 1)*apart);
   end for;
 

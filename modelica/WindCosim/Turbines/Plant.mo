@@ -19,7 +19,6 @@ partial model Plant "A turbine without its controller"
     annotation (Placement(transformation(extent={{-120,-8},{-100,12}})));
   Interfaces.RealInput lateral_wind(unit="m/s", start=0) "Across that direction, to the left looking downwind"
     annotation (Placement(transformation(extent={{-120,28},{-100,48}})));
-  Interfaces.RealInput wind_cos0(unit="m/s", start=0) if hasBlades "Along every blade, beyond wind_speed";
   Interfaces.RealInput wind_cos1(unit="m/s", start=0) if hasBlades "Along a blade, times cos(azimuth)";
   Interfaces.RealInput wind_sin1(unit="m/s", start=0) if hasBlades "Along a blade, times sin(azimuth)";
   Interfaces.RealInput wind_cos2(unit="m/s", start=0) if hasBlades "Along a blade, times cos(2 azimuth)";
@@ -173,7 +172,6 @@ equation
   connect(rotor.hub, drivetrain.slow) annotation (Line(points={{-20,50},{0,50}}));
   connect(drivetrain.fast, generator.shaft) annotation (Line(points={{20,50},{40,50}}));
 
-  connect(wind_cos0, blades.collective);
   connect(wind_cos1, blades.cosines[1]);
   connect(wind_sin1, blades.sines[1]);
   connect(wind_cos2, blades.cosines[2]);

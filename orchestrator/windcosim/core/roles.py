@@ -4,14 +4,9 @@ HARMONICS = (1, 2, 3, 4, 9)
 """The wind along a blade is `wind_speed` plus wind_cosN cos(N azimuth) + wind_sinN sin(N azimuth).
 
 The first four load blades and tower. The ninth shakes the drivetrain's torsional mode.
-`wind_cos0` is what all blades meet alike beyond `wind_speed`: their lift weighs the inner part
-of the disc more than its area does.
 """
-INFLOW = {
-    "wind_direction": "deg",
-    "lateral_wind": "m/s",
-    **{f"wind_{part}{order}": "m/s" for order in HARMONICS for part in ("cos", "sin")},
-    "wind_cos0": "m/s",
+INFLOW = {"wind_direction": "deg", "lateral_wind": "m/s"} | {
+    f"wind_{part}{order}": "m/s" for order in HARMONICS for part in ("cos", "sin")
 }
 """What the flow gives a turbine besides `wind_speed`."""
 COMMANDS = {

@@ -12,13 +12,10 @@ from windcosim.core.arrays import Floats
 from windcosim.core.roles import HARMONICS, INFLOW
 
 SIGNALS = tuple(INFLOW)[1:]
-"""The lateral wind, the cosine and sine of each order, and then order 0."""
+"""The lateral wind, and then the cosine and sine of each order."""
 
 BLADE_WEIGHT = 1.5
 """The harmonics weigh the wind along a blade by this power of the radius."""
-
-TAPER = 0.7
-"""Order 0 weighs it by radius times chord. A chord is this share shorter at the tip."""
 
 WAKE_ORDERS = np.arange(1, 5)
 """The harmonics that a wake gives; they come first in `HARMONICS`."""
@@ -39,10 +36,7 @@ def weights() -> Floats:
     blade = _RADII**BLADE_WEIGHT / (_RADII**BLADE_WEIGHT).sum()
     waves = [2 * part(order * _AZIMUTHS) for order in HARMONICS for part in (np.cos, np.sin)]
     area = np.repeat(_RADII / _RADII.sum(), len(_AZIMUTHS))
-    lift = _RADII * (1 - TAPER * _RADII)
-    inner = np.repeat(lift / lift.sum(), len(_AZIMUTHS)) - area
-    rows = [area, *(np.outer(blade, wave).ravel() for wave in waves), inner]
-    return np.array(rows) / len(_AZIMUTHS)
+    return np.array([area, *(np.outer(blade, wave).ravel() for wave in waves)]) / len(_AZIMUTHS)
 
 
 def sheared(exponent: float, diameter: float, height: float) -> Floats:
@@ -50,5 +44,4 @@ def sheared(exponent: float, diameter: float, height: float) -> Floats:
     _, up = points(diameter / 2)
     shares = weights() @ np.maximum(1 + up / height, 1e-3) ** exponent
     shares[2::2] = 0  # the sines, but for rounding
-    shares[-1] = 0  # the rotor's tables hold its steady state
     return shares

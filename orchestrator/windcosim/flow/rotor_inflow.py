@@ -19,7 +19,6 @@ from windcosim.flow.meandering import LEFT, carrying_eddies
 from windcosim.flow.streams import Draw, interpolate
 from windcosim.flow.turbulence import SHORT_BLOCKS, turbulence
 
-_LATERAL = -1  # in place of a harmonic's order
 _WAKED = slice(1, 1 + 2 * len(disc.WAKE_ORDERS))
 
 
@@ -98,9 +97,9 @@ class RotorInflow:
             loss = spectra.interpolation_loss(wavenumbers, spacing)[:, None]
             orders = [
                 self._rotors.per_kind(partial(spectrum, wavenumbers, order)) / loss
-                for order in (_LATERAL, *HARMONICS, 0)
+                for order in (0, *HARMONICS)
             ]
-            signals: Floats = np.stack(orders, axis=1).repeat(2, axis=1)[:, 1:-1]
+            signals: Floats = np.stack(orders, axis=1).repeat(2, axis=1)[:, 1:]
             return np.broadcast_to(signals, (len(wavenumbers), *shape)).reshape(len(signals), -1)
 
         shape = self._shear.shape
@@ -115,16 +114,16 @@ class RotorInflow:
         return np.array([ratio ** (2 / 3)])
 
     def _whole(self, wavenumbers: Floats, order: int, diameter: float, height: float) -> Floats:
-        """The spectrum of a harmonic, or of that part of the lateral wind that carries no wake."""
+        """The spectrum of a harmonic, or for order 0 the lateral wind's that carries no wake."""
         length = self._wind.kaimal_length(height)
-        if order != _LATERAL:
+        if order:
             return spectra.harmonic(wavenumbers, order, diameter, length)
         carrying = spectra.meandering(wavenumbers, diameter, length)[LEFT]
         return spectra.lateral(wavenumbers, diameter, length) - carrying
 
     def _large(self, wavenumbers: Floats, order: int, diameter: float, height: float) -> Floats:
         length = spectra.WAKE_EDDY_LENGTH * diameter
-        if order != _LATERAL:
+        if order:
             in_wake = spectra.harmonic(wavenumbers, order, diameter, length)
         else:
             in_wake = spectra.disc_mean(wavenumbers, diameter, length)

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from windcosim.core.arrays import Floats
-from windcosim.flow.disc import BLADE_WEIGHT, TAPER
+from windcosim.flow.disc import BLADE_WEIGHT
 
 LATERAL_SHARE = 0.8
 """The standard deviation of the sideways wind over that of the along-wind component."""
@@ -65,24 +65,15 @@ def harmonic(wavenumber: Floats, order: int, diameter: float, length: float) -> 
     decay = 6 * diameter * np.hypot(wavenumber, 0.12 / length)[:, None]
     squared = decay**2 + _RIPPLES**2
     ripples = decay * _RIPPLES / (squared * np.sqrt(squared)) * (_RIPPLES[1] - _RIPPLES[0])
-    return kaimal(wavenumber, length) * (ripples * _gain(order)).sum(axis=1)
+    return kaimal(wavenumber, length) * 2 * (ripples * _blade_response(order) ** 2).sum(axis=1)
 
 
 @cache
-def _gain(order: int) -> Floats:
-    """The variance that each of `_RIPPLES` gives. For order 0, what the disc's mean lacks of it."""
-    if order:
-        return 2 * _along_blade(order, BLADE_WEIGHT) ** 2
-    area = _along_blade(0, 1)
-    lift = (area / 2 - TAPER * _along_blade(0, 2) / 3) / (1 / 2 - TAPER / 3)
-    return lift**2 - area**2
-
-
-def _along_blade(order: int, power: float) -> Floats:
-    """Bessel's J(κ r) of this order, averaged with the weight r^power, for each of `_RIPPLES`."""
+def _blade_response(order: int) -> Floats:
+    """Bessel's J(κ r) of this order, averaged along the blade, for each of `_RIPPLES`."""
     angles = (np.arange(64) + 0.5) * np.pi / 64
     bessel = np.cos(order * angles - _RIPPLES[:, None] * np.sin(angles)).mean(axis=1)
-    rings = _RIPPLES**power
+    rings = _RIPPLES**BLADE_WEIGHT
     return (np.cumsum(rings * bessel) - rings * bessel / 2) / (np.cumsum(rings) - rings / 2)
 
 
