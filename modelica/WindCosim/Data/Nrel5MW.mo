@@ -22,6 +22,7 @@ record Nrel5MW "NREL 5 MW reference turbine on land, with its baseline controlle
     towerFrequency=2.04,
     towerSideFrequency=2,
     towerDampingRatio=0.0036,
+    towerTopSlope=2.2,
     overhangMoment=-1.42e6,
     generatorEfficiency=0.944,
     maxGeneratorTorque=47402.91,
@@ -39,6 +40,6 @@ record Nrel5MW "NREL 5 MW reference turbine on land, with its baseline controlle
   annotation (Documentation(info="<html>
 <p>Figures of Jonkman, Butterfield, Musial and Scott (NREL/TP-500-38060, 2009), as in FAST's input
 files and baseline controller. The actuator lags are those of Madjidian's thesis
-(Lund University, 2014). The tower's stiffness and frequency are calibrated on OpenFAST.</p>
+(Lund University, 2014). The constants of the blades and the tower are calibrated on OpenFAST.</p>
 </html>"));
 end Nrel5MW;
