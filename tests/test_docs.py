@@ -2,7 +2,7 @@
 
 A page's fenced blocks are taken in order, in an empty folder. One that begins with a comment
 holding only a file name is saved under that name. Other `python` blocks are run, as one script,
-and so are the `windcosim` lines of `sh` blocks.
+and so are the `windcosim` and `cd` lines of `sh` blocks.
 """
 
 import re
@@ -25,6 +25,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("exa
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FILE_NAME = re.compile(r"(?:#|//) ([\w/-]+\.\w+)\n")
 LINK = re.compile(r"\]\((?!https?:)([^)#\s]*)(?:#([^)]*))?\)")
+NO_BROWSER = "import plotly.io; plotly.io.show = lambda figure: figure.to_json()"
 
 
 def page_name(page):
@@ -41,6 +42,8 @@ def steps(page):
             for line in text.replace("\\\n", " ").splitlines():
                 if line.startswith("windcosim "):
                     yield "command", shlex.split(line, comments=True)[1:]
+                elif line.startswith("cd "):
+                    yield "folder", line.split()[1]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if any(steps(page))], ids=page_name)
@@ -52,12 +55,18 @@ def test_a_pages_snippets_run(page, tmp_path):
             for name, text in items:
                 (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
                 (tmp_path / name).write_text(text, encoding="utf-8")
+        elif kind == "folder":
+            tmp_path = tmp_path.joinpath(*items)
         elif kind == "command":
             for words in items:
                 done = windcosim(*words, cwd=tmp_path)
                 assert done.returncode == 0, (words, done.stderr)
         else:
-            command = [sys.executable, "-c", "\n".join(items)]
+            command = [
+                sys.executable,
+                "-c",
+                "\n".join([NO_BROWSER * (".show()" in str(items)), *items]),
+            ]
             done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
             assert done.returncode == 0, done.stderr
 

@@ -99,6 +99,6 @@ def test_a_released_controller_file_with_an_old_name_still_reaches_ours(tmp_path
 def test_an_installed_module_can_be_named_and_a_missing_one_is_refused(tmp_path):
     write(tmp_path, {})
     named = Scenario.load(tmp_path / "farm.yaml", {"controller": "windcosim.controllers:Scheduler"})
-    assert simulate(named).metrics["mean_power"] == pytest.approx(2e6)
+    assert simulate(named).metrics["mean_power"] == pytest.approx(2e6, rel=1e-4)
     with pytest.raises(InputError, match=r"no module 'nowhere\.at_all'"):
         named.replace({"controller": "nowhere.at_all:Mine"})

@@ -22,8 +22,8 @@ class PowerLoop:
     delay nor a new demand reads as an error. A gap within the noise counts only once it has
     lasted, so the noise stays out of the set-points.
 
-    No set-point is raised more than a headroom above its
-    turbine's power, which is the anti-windup. Arrays have a value per turbine, in W.
+    No set-point is raised more than a headroom above its turbine's power, which is the
+    anti-windup. Arrays have a value per turbine, in W.
     """
 
     def __init__(self, farm: Farm, time: float = _FAST_TIME) -> None:
@@ -64,7 +64,8 @@ class PowerLoop:
         """
         gap = self._sent[0] - power - self._offset
         short = gap > self._band
-        self._shortfall += np.where(short, self._gain, self._fast) * (short * gap - self._shortfall)
+        rise = short * gap - self._shortfall
+        self._shortfall += np.where(rise > 0, self._gain, self._fast) * rise
         # The clip spares the offset a generator that is still slewing down.
         self._offset += self._slow * ~short * np.maximum(gap, -self._band)
         lasting = np.abs(self._offset) > _LEAST_OFFSET * self._band

@@ -11,6 +11,7 @@ from fmpy.validation import validate_fmu
 from support.modelica_models import build_body, build_text, trajectory, variables
 
 from windcosim.build import build_fmu
+from windcosim.core.roles import INFLOW, SWITCHES
 from windcosim.host.resources import FMUS, MODELICA
 from windcosim.scenario import load_descriptor
 
@@ -25,6 +26,9 @@ equation
   turbine.yaw_setpoint = 0.1*sin(0.1*time);
 end M;
 """
+FURTHER_INPUTS = "".join(
+    f"turbine.{role} = {270 if role == 'wind_direction' else 0};" for role in INFLOW | SWITCHES
+)
 
 
 def shipped(name):
@@ -56,7 +60,9 @@ def test_a_table_is_stored_once_however_many_components_hold_it():
 
 
 def test_both_interfaces_agree_with_rumocas_own_simulator(tmp_path):
+    """Ours is built with the further inputs left open, and rumoca's with their defaults."""
     fmu = build_text(tmp_path, GUSTY)
+    (tmp_path / "M.mo").write_text(GUSTY.replace("end M;", FURTHER_INPUTS + "end M;"))
     model = rumoca.Session(roots=[str(MODELICA / "WindCosim")]).load(tmp_path / "M.mo", model="M")
     config = rumoca.SimConfig(solver="rk-like", rtol=1e-8, atol=1e-8)
     reference = model.simulate(t=(0, 20), dt=0.1, config=config)

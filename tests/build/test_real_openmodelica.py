@@ -47,3 +47,13 @@ def test_an_error_names_file_and_line(tmp_path):
     source.write_text("model Shaft\n  Real w;\nequation\n  der(w) = tauu;\nend Shaft;\n")
     with pytest.raises(InputError, match=r"Shaft\.mo, line 4: .*tauu"):
         build_fmu("Shaft", [source], name="shaft", compiler="openmodelica")
+
+
+def test_a_turbine_may_be_a_component_with_only_its_main_inputs_connected(tmp_path):
+    source = tmp_path / "Held.mo"
+    source.write_text(
+        "model Held WindCosim.Turbines.Nrel5MW t; output Real power = t.power; equation\n"
+        "t.wind_speed = 14; t.power_setpoint = 3e6; t.yaw_setpoint = 0; end Held;"
+    )
+    built = build_fmu("Held", [source], name="held", compiler="openmodelica")
+    assert validate_fmu(str(built.path)) == []

@@ -72,7 +72,9 @@ def test_iea15mw_is_what_its_deck_gives():
         return {name: float(value) for name, value in re.findall(r"(\w+)=([-+.\de]+)", record)}
 
     fresh = constants(package_text(read_deck(deck("IEA-15-240-RWT-Monopile")), "Fresh"))
-    shipped = constants((MODELICA / "WindCosim/Turbines/Iea15MWMonopile.mo").read_text(encoding="utf-8"))
+    shipped = constants(
+        (MODELICA / "WindCosim/Turbines/Iea15MWMonopile.mo").read_text(encoding="utf-8")
+    )
     assert len(fresh) > 40
     assert shipped == pytest.approx(fresh, rel=1e-5)
 

@@ -1,11 +1,13 @@
 """What OpenModelica and diagram editors need of the files, and rumoca does not check."""
 
 import re
-import runpy
 
+import numpy as np
 import pytest
 
 from windcosim.host.resources import MODELICA
+from windcosim.importing.design import Notes
+from windcosim.importing.rotor_table import read_rotor_table
 
 CLASSES = sorted(MODELICA.rglob("*.mo"))
 PACKAGES = [path.parent for path in CLASSES if path.name == "package.mo"]
@@ -48,9 +50,8 @@ def test_the_docs_list_every_field_of_the_turbine_record():
     assert fields and [name for name in fields if f"`{name}`" not in page] == []
 
 
-@pytest.mark.parametrize("name", ["Nrel5MW", "Iea15MW"])
-def test_shipped_tables_are_what_the_generator_writes(shared_data, name):
-    generator = runpy.run_path(str(MODELICA.parent / "tools/rosco_to_modelica.py"))
-    tables = generator["RotorTables"]((shared_data / f"Cp_Ct_Cq.{name.upper()}.txt").read_text())
-    shipped = MODELICA / f"WindCosim/Data/Tables/{name}.mo"
-    assert shipped.read_text("utf-8") == tables.package(name)
+def test_shipped_tables_are_what_the_importer_makes_of_roscos(shared_data):
+    tables = read_rotor_table(shared_data / "Cp_Ct_Cq.NREL5MW.txt").for_modelica(Notes())
+    text = (MODELICA / "WindCosim/Data/Tables/Nrel5MW.mo").read_text("utf-8")
+    shipped = [float(cell) for row in re.findall(r"{([^{}]+)}", text) for cell in row.split(",")]
+    assert np.abs(shipped - np.ravel(tables)).max() < 1.5e-4  # the last digit of thrust

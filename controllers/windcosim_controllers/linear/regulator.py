@@ -45,9 +45,13 @@ class LqProblem:
 
     def optimal(self) -> Feedback:
         """The best stabilising feedback. Raises LinAlgError where there is none."""
-        A, B, order = self.A, self.B, len(self.A)
-        size = np.abs(self.weight[order:, order:]).max() or 1.0
-        weight = (self.weight + self.weight.T) / (2 * size)
+        A, order = self.A, len(self.A)
+        # Inputs in their own units, such as rad and N·m, would leave R all but singular.
+        prices = np.diag(self.weight)[order:]
+        size = prices.max() or 1.0
+        units = np.sqrt(size / np.where(prices > 0, prices, size))
+        B, scales = self.B * units, np.append(np.ones(order), units)
+        weight = np.outer(scales, scales) * (self.weight + self.weight.T) / (2 * size)
         Q, S, R = weight[:order, :order], weight[:order, order:], weight[order:, order:]
         solve = linalg.solve_discrete_are if self.period else linalg.solve_continuous_are
         try:
@@ -60,7 +64,7 @@ class LqProblem:
             gain = -np.linalg.solve(R, B.T @ X + S.T)
         if not is_stable(A + B @ gain, self.period):
             raise np.linalg.LinAlgError("The Riccati equation has no stabilising solution.")
-        return Feedback(gain, size * X)
+        return Feedback(units[:, None] * gain, size * X)
 
     def cost_of(self, gain: Floats) -> Floats:
         """The cost matrix X of any stabilising law u = gain x."""

@@ -21,6 +21,8 @@ _RESPONSE_TIME = 2.0  # s in which an error in kinetic energy is worked off
 # At a held torque, power drifts with speed. Aiming between a period's mean (1/2) and its last
 # instant (1) keeps the limit for a meter that averages and for one that samples.
 _AIM = 0.75
+_DRIFT_PERIODS = 2.0
+_TRIPPED = 0.03  # of the rating: a generator that gives less has no torque left to ramp down
 _TAPER_TIME = 1.0  # s of power to leave in the battery, whose own limits fade in near its ends
 _STALL_MARGIN = 0.9  # of the least kinetic energy, below which the generator gives way
 
@@ -48,7 +50,7 @@ class Follower:
         self._torque = torque
         self._measured = self._speed = np.zeros(farm.size)
         self._delivered: list[float] = []
-        self._excess = 0.0
+        self._excess, self._drift = 0.0, np.zeros(farm.size)
 
     def observe(self, scada: Scada) -> None:
         """Finds by how much the newly measured period's power missed, for the next to make up."""
@@ -57,6 +59,9 @@ class Follower:
             seen = self._unseen.popleft()
             surprise = before + _AIM * (self._measured - before) - seen.speed
             self._excess = float(self._rotors.efficiency * seen.torque @ surprise)
+            self._drift = self._measured - before - seen.speed_change
+        tripped = ~self._running & (scada.power < _TRIPPED * self._rotors.rated_power)
+        self._torque = np.where(tripped, 0, self._torque)
         self._speed = self._measured + sum(period.speed_change for period in self._unseen)
 
     def delivered(self) -> float | None:
@@ -85,7 +90,9 @@ class Follower:
         extracted = np.minimum(wanted + rate * targets.spilling, available)
         gain = (extracted - generated / rotors.efficiency) * self._period
         final_speed = np.sqrt(2 * np.maximum(kinetic + gain, 0) / rotors.inertia)
-        expected_speed = speed + _AIM * (final_speed - speed)
+        # The gust that the model missed is taken to last. That is too noisy a guess for the pitch.
+        drift = self._drift * min(len(self._unseen) + _AIM, _DRIFT_PERIODS)
+        expected_speed = np.maximum(speed + _AIM * (final_speed - speed) + drift, speed / 2)
         torque = generated / (rotors.efficiency * expected_speed)
         mean_torque = self._slewed(torque)
         expected = float(rotors.efficiency * mean_torque @ expected_speed)

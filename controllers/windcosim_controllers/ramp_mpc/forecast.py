@@ -8,6 +8,7 @@ from windcosim import Floats
 _POINTS_PER_FIRST_STEP = 4
 _GUST_TIME = 30.0  # s over which a departure from the mean wind fades
 _MEAN_TIME = 300.0  # s
+_MOST_TURBULENCE = 0.2  # a wider swing is a change of weather, and no gust
 _TREND_TIME = 1200.0  # s over which a preview's errors average out
 
 
@@ -60,7 +61,8 @@ class Forecast:
 
     def gusts(self) -> Floats:
         """The standard deviation that `ahead` leaves out, where it has only the mean wind."""
-        return np.sqrt(np.outer(self._variance, 1 - (1 - self._of_mean) ** 2))
+        variance = np.minimum(self._variance, (_MOST_TURBULENCE * self._mean) ** 2)
+        return np.sqrt(np.outer(variance, 1 - (1 - self._of_mean) ** 2))
 
 
 def discounted(preview: Floats, times: Floats, error: float, error_time: float) -> Floats:

@@ -14,6 +14,8 @@ from windcosim_controllers.wake_steering.table import YawTable
 
 _LOOK_INTERVAL = 10.0  # s
 _SCATTER_TIME = 600.0  # s over which the direction's scatter is measured
+_NOISE_BAND = 4.0  # standard deviations
+_VANE_TIME = 10.0  # s; faster swings are noise, and move no wake
 _LARGEST_MISS = 10.0  # degrees; more is a turn of the wind, which the next plan follows
 _FIRST_SCATTER = 30.0  # degrees per unit of turbulence intensity, until there are measurements
 
@@ -55,7 +57,10 @@ class WakeSteering(Controller):
             self._planner = YawPlanner(wakes, farm.x, farm.y, turbines, angles)
             self._plan = self._planner.aligned
         self._wind = MeanWind(farm, self.averaging, farm.wind_speed, wakes)
+        left_by_noise = farm.sensor_noise.get("wind_direction", 0) * np.sqrt(self._wind.gain / 2)
+        self._deadband = max(self.direction_deadband, _NOISE_BAND * left_by_noise)
         self._scatter_gain = -np.expm1(-farm.sample_time / _SCATTER_TIME)
+        self._vane, self._vane_gain = farm.wind_direction, -np.expm1(-farm.sample_time / _VANE_TIME)
         self._variance = (_FIRST_SCATTER * farm.turbulence_intensity) ** 2
         self._running = np.ones(farm.size, dtype=bool)
         self._plans_made, self._next_look = 0, self.averaging
@@ -65,7 +70,8 @@ class WakeSteering(Controller):
 
     def step(self, scada: Scada) -> Commands | None:
         self._wind.update(scada)
-        miss = min(abs(_turn(self._direction, scada.wind_direction)), _LARGEST_MISS)
+        self._vane += self._vane_gain * _turn(self._vane, scada.wind_direction)
+        miss = min(abs(_turn(self._direction, self._vane)), _LARGEST_MISS)
         self._variance += self._scatter_gain * (miss**2 - self._variance)
         before, self._running = self._running, running(scada)
         same_turbines = np.array_equal(before, self._running)
@@ -73,7 +79,7 @@ class WakeSteering(Controller):
             return None
         wakes = self._wind.wakes()
         speed = float(wakes.free_wind.mean())
-        turned = abs(_turn(self._direction, wakes.direction)) > self.direction_deadband
+        turned = abs(_turn(self._direction, wakes.direction)) > self._deadband
         if same_turbines and not turned and abs(speed - self._speed) <= self.speed_deadband:
             self._next_look = scada.time + _LOOK_INTERVAL
             return None

@@ -120,6 +120,8 @@ partial model Plant "A turbine without its controller"
   Control.WindEstimator estimator(
     data=data,
     torqueTable=torqueTable,
+    thrustTable=thrustTable,
+    inflowLags=hasBlades,
     generatorSpeed=generator.speed,
     generatorTorque=generator.shaft.torque,
     pitch=pitchActuator.pitch,

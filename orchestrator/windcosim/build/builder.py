@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -89,15 +89,29 @@ def _own_code() -> str:
 def _compile(model: str, libraries: list[Library], out: Path, omc: Path | None) -> None:
     from tempfile import TemporaryDirectory
 
+    from windcosim.build import optional_inputs
     from windcosim.build.workspace import Workspace
 
-    with TemporaryDirectory(prefix="windcosim-build-", ignore_cleanup_errors=True) as folder:
-        workspace = Workspace(libraries, Path(folder).resolve())
-        if omc:
-            from windcosim.build.openmodelica import compiler as openmodelica
+    if omc:
+        from windcosim.build.openmodelica import compiler as openmodelica
 
-            openmodelica.compile_model(model, workspace, out, omc)
-        else:
-            from windcosim.build.portable import compiler as portable
+        compile_in = partial(openmodelica.compile_model, model, out=out, omc=omc)
+    else:
+        from windcosim.build.portable import compiler as portable
 
-            portable.compile_model(model, workspace, out)
+        compile_in = partial(portable.compile_model, model, out=out)
+
+    folder = partial(TemporaryDirectory, prefix="windcosim-build-", ignore_cleanup_errors=True)
+    with folder() as first, folder() as second:
+        workspace = Workspace(libraries, Path(first).resolve())
+        try:
+            compile_in(workspace)
+        except InputError as error:
+            if not optional_inputs.may_be_unconnected(error, workspace):
+                raise
+            workspace = Workspace(libraries, Path(second).resolve())
+            optional_inputs.hold_at_defaults(workspace)
+            try:
+                compile_in(workspace)
+            except InputError:
+                raise error from error.__cause__

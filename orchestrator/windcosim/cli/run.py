@@ -38,7 +38,9 @@ def run(
     with stdout_reserved(as_json):
         results = _simulate(scenario, out, overwrite)
     if as_json:
-        print_json(results.summary)
+        from windcosim.results.files import SUMMARY, read_index
+
+        print_json(read_index(out / SUMMARY))
     else:
         _print_summary(results, out)
     if report:

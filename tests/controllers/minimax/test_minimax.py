@@ -48,9 +48,9 @@ def test_follows_a_rising_wind_and_a_new_demand():
 
 
 def test_the_others_cover_for_a_stopped_turbine_until_it_is_back():
-    events = [{"time": 2, "type": "stop", "turbines": [0]}, {"time": 60, "type": "start"}]
-    results = simulate(FARM.replace({"events": events, "duration": 180}))
-    assert results.farm.power[25:60].mean() == pytest.approx(4e6, rel=0.05)
+    events = [{"time": 2, "type": "stop", "turbines": [0]}, {"time": 200, "type": "start"}]
+    results = simulate(FARM.replace({"events": events, "duration": 320}))
+    assert results.farm.power[140:200].mean() == pytest.approx(4e6, rel=0.03)
     assert results.turbines.query("turbine == 0").power.iloc[-1] > 0.5e6
     assert results.metrics["fallbacks"] == 0
 

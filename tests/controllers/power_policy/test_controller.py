@@ -97,7 +97,7 @@ def test_calm_is_ordinary():
 @pytest.mark.parametrize(
     ("changes", "options", "message"),
     [
-        ({"sample_time": 1}, {}, r"sample_time: 1 s is too slow.*0\.1 s or less"),
+        ({"sample_time": 1}, {}, r"sample_time: 1 s is too slow.*0\.2 s or less"),
         ({"turbine": "nrel5mw"}, {}, r"pitch_setpoint.*turbine:"),
         ({}, {"design_turbine": "nrel5mw"}, r"design_turbine.*nrel5mw_direct"),
         ({"sensors": {"delay": 2}}, {}, r"sensors\.delay"),

@@ -6,7 +6,8 @@ from windcosim import Scenario, simulate
 
 def run(**values):
     base = {"duration": 5, "layout": {"x": [0, 630], "y": [0, 0]}, "wind": {"speed": 9}}
-    return simulate(Scenario(**base | values))
+    # No tower passage, so that the thrust is steady.
+    return simulate(Scenario(**base | values).replace({"wind.rotor_sampling": False}))
 
 
 def test_fatigue_is_four_times_the_thrust():
