@@ -88,10 +88,9 @@ def test_the_fmus_steady_thrust_answers_wind_and_set_point_like_the_printed_mode
 @pytest.mark.parametrize("name", ["nrel5mw", "iea15mw"])
 def test_the_towers_mode_is_found_among_the_others(name):
     turbine = load_turbine(name)
-    model, frequencies = typical_model(turbine), np.arange(0.7, 3, 0.01)
-    tower = model.select(["wind_speed"], ["tower_force"])
-    peak = max(frequencies, key=lambda frequency: abs(tower.response(frequency)).max())
-    assert tower_frequency(model) == pytest.approx(peak, rel=0.03)
+    # The air and the pitch loop shift it a little. The next mode is twice as fast.
+    stated = turbine.parameters["data.towerFrequency"]
+    assert tower_frequency(typical_model(turbine)) == pytest.approx(stated, rel=0.05)
 
 
 def test_the_wind_fit_recovers_a_known_spectrum():
