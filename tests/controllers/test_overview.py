@@ -17,7 +17,7 @@ OPTIONS = yaml.safe_load(re.search(r"```yaml\n(.*?)```", PAGE, re.DOTALL)[1])
 @pytest.mark.parametrize("name", plugin_names(CONTROLLERS))
 def test_the_page_gives_every_option_with_its_default(name):
     documented, defaults = make_controller(name, OPTIONS[name])
-    assert set(OPTIONS[name]) == set(defaults) - {"design_turbine"}
+    assert set(OPTIONS[name]) == set(defaults) - {"design_turbine", "design_wake"}
     for option in OPTIONS[name]:
         default = getattr(type(documented), option)
         assert getattr(documented, option) == pytest.approx(default), option

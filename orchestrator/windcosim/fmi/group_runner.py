@@ -13,6 +13,8 @@ from windcosim.fmi.local_group import kernel_builds, local_group
 from windcosim.fmi.messages import Messages
 from windcosim.host.helpers import Helpers
 
+_PARTS_PER_THREAD, _LEAST_PART = 4, 64
+
 
 def _make_group(
     assignment: Assignment, commands: Floats, messages: Messages, placement: Placement
@@ -56,6 +58,9 @@ class GroupRunner:
         # Python's lock would let only one thread work at a time.
         serial = placement.timeout is None and (assignment.spec.runs_python or placement.reference)
         parts = size if placement.alone else 1 if serial else min(self._threads, size)
+        if parts > 1 and placement.timeout is None:
+            # With several parts each, a thread that is late or slow leaves its last to the others.
+            parts = max(parts, min(_PARTS_PER_THREAD * self._threads, size // _LEAST_PART))
         for part in range(parts):
             share = assignment.share(slice(part * size // parts, (part + 1) * size // parts))
             messages = Messages(share.columns, label, quiet=quiet)
@@ -95,13 +100,12 @@ class GroupRunner:
             self.groups.pop().close()
 
     def _advance_in_parallel(self, samples: Floats, inflow: Floats | None) -> list[Fault | None]:
-        count = min(self._threads, len(self.groups))
+        count = min(_PARTS_PER_THREAD * self._threads, len(self.groups))
         jobs = [partial(_attempt_all, self.groups[i::count], samples, inflow) for i in range(count)]
-        results: list[Callable[[], list[Fault | None]]] = [jobs[0]]
-        results += [self._helpers.offer(job) for job in jobs[1:]]
+        results = [*(self._helpers.offer(job) for job in jobs[:-1]), jobs[-1]]
         faults: list[Fault | None] = [None] * len(self.groups)
-        # Helpers take jobs from the front, so those at the back are the likeliest to be left.
-        for i in (0, *range(count - 1, 0, -1)):
+        # Helpers take jobs from the front, so this thread works from the back until they meet.
+        for i in reversed(range(count)):
             faults[i::count] = results[i]()
         return faults
 
