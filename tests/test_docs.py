@@ -16,8 +16,11 @@ from pathlib import Path
 from unittest.mock import patch
 
 import pytest
+import yaml
 from plotly.graph_objects import Figure
 from support.runs import windcosim
+
+from windcosim import Scenario, simulate
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("examples/**/*.md")]
@@ -69,6 +72,12 @@ def test_a_pages_snippets_run(page, tmp_path):
             ]
             done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
             assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", sorted(ROOT.glob("docs/controllers/*.md")), ids=page_name)
+def test_a_controllers_scenario_starts(page):
+    ((_, (_, text)),) = steps(page)
+    assert simulate(Scenario(**yaml.safe_load(text) | {"duration": 5})).metrics["energy"] > 0
 
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.yaml")), ids=page_name)
