@@ -7,6 +7,7 @@ from support.runs import windcosim
 
 from windcosim import InputError, Scenario, load_turbine, simulate
 from windcosim.importing.curves import Sizes
+from windcosim.importing.importer import build_design
 from windcosim.importing.output import write_files
 from windcosim.importing.sources import read_source
 
@@ -65,6 +66,15 @@ def test_a_farm_file_brings_its_layout(imported):
     front, waked = powers.turbine_metrics["mean_power"]
     assert front == pytest.approx(np.interp(9, WIND, POWER), rel=0.02)
     assert waked < 0.7 * front
+
+
+def test_a_thrust_coefficient_that_never_falls_gives_a_stable_turbine(tmp_path):
+    """As the turbines of IEA Wind Task 37's case studies have."""
+    (tmp_path / "a.csv").write_text(table("ws,power [W],ct", WIND, POWER, 0 * WIND + 8 / 9))
+    (design,), _ = read_source(tmp_path / "a.csv", Sizes(130, 110), None)
+    imported = build_design(design, "Flat", "turbine.yaml")
+    assert imported.unstable_winds == []
+    assert imported.curve.thrust_coefficient == pytest.approx(8 / 9, abs=0.03)
 
 
 def table(header, *columns, separator=","):

@@ -32,6 +32,7 @@ model Blades "Three flexible blades, each in its own wind, between a rotor's tab
   input Units.Velocity relativeWind "As the rotor's tables take it";
   input Units.Ratio ct "The tables' thrust coefficient on that wind";
   input Units.Force tableThrust "Which the rotor puts on the nacelle, and the blades take over";
+  input Units.Force extraThrust "Which it also puts there, and the blades do not feel";
   input Units.Torque tableTorque "Likewise, on the hub";
   input Units.Angle pitch;
   input Units.Angle yaw;
@@ -125,7 +126,7 @@ equation
   tiltMoment = (blade[1].outOfPlaneMoment*up[1] + blade[2].outOfPlaneMoment*up[2] + blade[3].outOfPlaneMoment*up[3]);
   yawMoment = (blade[1].outOfPlaneMoment*right[1] + blade[2].outOfPlaneMoment*right[2] + blade[3].outOfPlaneMoment*right[3]);
   rollMoment = blade[1].inPlaneMoment + blade[2].inPlaneMoment + blade[3].inPlaneMoment;
-  thrust = (blade[1].normalForce + blade[2].normalForce + blade[3].normalForce);
+  thrust = (blade[1].normalForce + blade[2].normalForce + blade[3].normalForce) + extraThrust;
   torque = data.bladeLever*(blade[1].drivingForce + blade[2].drivingForce + blade[3].drivingForce);
 
   hub.torque = tableTorque - rollMoment;

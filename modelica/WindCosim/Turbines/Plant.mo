@@ -134,7 +134,8 @@ partial model Plant "A turbine without its controller"
     windSpeed=wind_speed,
     relativeWind=rotor.relativeWind,
     ct=rotor.ct,
-    tableThrust=rotor.thrust,
+    tableThrust=rotor.thrust - extraThrust,
+    extraThrust=extraThrust,
     tableTorque=rotor.torque,
     pitch=rotor.pitch,
     yaw=rotor.yaw) if hasBlades
@@ -148,6 +149,8 @@ partial model Plant "A turbine without its controller"
   Components.TowerBase base(data=data, windSpeed=wind_speed, offset=yawDrive.yaw, foreAftMode=tower.moment) if hasBlades
     annotation (Placement(transformation(extent={{26,2},{46,22}})));
 protected
+  Units.Force extraThrust = rotor.thrust*(1 - 1/max(rotor.thrustScale/1.5, 1))
+    "A user's thrust curve may ask far more than pitched blades can give, which would make them flutter";
   parameter Real sprungMass(unit="kg") = (data.rotorInertia - hubInertia)/data.bladeLever^2
     "Of the blades. It is part of the mass that the tower's frequencies are stated for";
 initial equation
