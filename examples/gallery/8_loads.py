@@ -9,5 +9,5 @@ scenario = Scenario(
     wake="dwm",
 )
 offsets = [-252, -189, -126, -63, 0, 63, 126, 189, 252]  # m; the rotor is 126 m across
-loads = sweep(scenario, {"layout.y.1": offsets}, seeds=2, workers=0)
+loads = sweep(scenario, {"layout.y.1": offsets}, workers=0)
 loads.plot("blade_flap_del").show()

@@ -124,3 +124,9 @@ def test_the_wind_estimate_is_within_three_tenths_of_the_rotors_wind(name, share
     errors = ((rows["estimated_wind_speed"] - rows["wind_speed"]) ** 2).groupby("turbine").mean()
     print(name, share, np.sqrt(errors.to_numpy()).round(2))
     assert np.sqrt(errors).max() < 0.3
+
+
+def test_a_stop_in_light_wind_sends_no_surge_of_power():
+    rows, _ = table(40, wind={"speed": 9}, events=[{"time": 5, "type": "stop"}])
+    assert rows["power"].max() < 1.05 * rows["power"].iloc[0]
+    assert rows["power"].iloc[-1] < 1e3

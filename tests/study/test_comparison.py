@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 from support.runs import scenario, scenario_file, windcosim
 
-from windcosim import Figure, InputError, Reproduction, compare, reproduce, simulate
+from windcosim import Figure, InputError, Reproduction, Scenario, compare, reproduce, simulate
 from windcosim.core.statistics import paired_change
 
 
@@ -49,6 +49,23 @@ def test_a_controller_against_itself_meets_the_same_wind_and_keeps_its_options()
         lambda d: d.abs().max()
     )
     assert (largest > 0).tolist() == [False, True]
+
+
+@pytest.mark.parametrize("spelling", ["my.py:Fixed", "./my.py:Fixed"])
+def test_the_scenarios_own_file_keeps_its_options_however_it_is_spelt(
+    tmp_path, monkeypatch, spelling
+):
+    (tmp_path / "my.py").write_text(
+        "from windcosim import Commands, Controller\n"
+        "class Fixed(Controller):\n"
+        "    def __init__(self, power: float = 2e6): self.power = power\n"
+        "    def start(self, farm): return Commands(power_setpoint=self.power)\n"
+        "    def step(self, scada): pass\n"
+    )
+    monkeypatch.chdir(tmp_path)
+    own = Scenario.load(scenario_file(tmp_path, controller={"type": "my.py:Fixed", "power": 1e6}))
+    cases = compare(own, ["greedy", spelling], seeds=1, workers=0).cases
+    assert cases["mean_power"][1] == pytest.approx(3e6, rel=0.01)
 
 
 def test_the_command_prints_changes_and_exits_2_for_a_controller_that_needs_more(tmp_path):

@@ -10,7 +10,7 @@ block Supervisor "Cut-in, storm shutdown, stops and restart; reports the availab
     annotation (Placement(transformation(extent={{-140,-80},{-100,-40}})));
   Interfaces.RealOutput availablePower(unit="W") "Steady power at this wind without derating"
     annotation (Placement(transformation(extent={{100,50},{120,70}})));
-  Interfaces.RealOutput powerLimit(unit="W") "Rated power, or zero below cut-in"
+  Interfaces.RealOutput powerLimit(unit="W") "Rated power; less during a stop, and zero below cut-in"
     annotation (Placement(transformation(extent={{100,-10},{120,10}})));
   Interfaces.RealOutput leastPitch(unit="rad") "Fine pitch in operation; more while idle or parked"
     annotation (Placement(transformation(extent={{100,-70},{120,-50}})));
@@ -28,6 +28,7 @@ block Supervisor "Cut-in, storm shutdown, stops and restart; reports the availab
 protected
   constant Units.Angle stopping = 0.1*Units.degree "This far above fine pitch, a stop has begun";
   Units.Velocity stormWind "The highest of the three means, each over its allowance";
+  Units.Power offered "By the wind. A stop takes no more, though the pitched rotor could be braked harder";
   Units.Angle target "Where the least pitch is heading";
 initial equation
   meanWind = windSpeed;
@@ -40,7 +41,8 @@ equation
   der(minuteWind) = (windSpeed - minuteWind)*(1/60);
   der(longWind) = (windSpeed - longWind)/data.stormAveragingTime;
   stormWind = max(longWind, max(minuteWind/data.minuteStormRatio, meanWind/data.gustStormRatio));
-  powerLimit = if noEvent(meanWind < data.cutInWindSpeed) then 0 else data.ratedPower;
+  powerLimit = if noEvent(meanWind < data.cutInWindSpeed) then 0
+    else if noEvent(stop > 0.5) then offered else data.ratedPower;
 
   // A stop lowers the storm's threshold, which gives hysteresis without a discrete state.
   target = if noEvent(max(stop, trip) > 0.5
@@ -49,7 +51,8 @@ equation
   leastPitch = ramp.pitch;
 
   readiness = if noEvent(max(stop, trip) > 0.5 or meanWind < data.cutInWindSpeed) then 0 else ramp.readiness;
-  availablePower = readiness*Functions.availablePower(data, torqueTable, max(effectiveWind, Units.calm), extraPitch);
+  availablePower = readiness*offered;
+  offered = Functions.availablePower(data, torqueTable, max(effectiveWind, Units.calm), extraPitch);
   annotation (Icon(graphics={
     Rectangle(extent={{-100,100},{100,-100}}, lineColor={0,0,127}, fillColor={255,255,255}, fillPattern=FillPattern.Solid),
     Line(points={{-80,-60},{-60,-60},{-36,-40},{-10,50},{60,50},{60,-60},{80,-60}}, color={0,0,127}),

@@ -91,11 +91,14 @@ def response_figure(runs: pd.DataFrame, varied: Sequence[str], metrics: Sequence
             seeds = (line[metric] / scale(metric)[0]).groupby(line[along], sort=numeric)
             means = seeds.mean()
             margins = margin_of_mean(seeds.std().to_numpy(), seeds.count().to_numpy())
+            below = margins
+            if (line[metric] >= 0).all():  # as for a ratio, so that it stays above zero
+                below = -means.to_numpy() * np.expm1(-margins / np.where(means, means, 1))
             rows = np.arange(len(means))[:: -(-len(means) * len(lines) // _MOST_POINTS)]
             trace = go.Scatter(
                 x=means.index[rows] if numeric else [as_text(each) for each in means.index[rows]],
                 y=means.to_numpy()[rows],
-                error_y={"array": margins[rows], "width": 4},
+                error_y={"array": margins[rows], "arrayminus": below[rows], "width": 4},
                 mode="lines+markers" if numeric else "markers",
                 marker={"color": colour, "size": 8},
                 name=fitted(case_labels(line.head(1), others)[0]),

@@ -54,7 +54,7 @@ def _with(holder: Any, path: list[str], value: Any, section: str, folder: Path) 
         return items
     if section == "turbine.parameters":
         step, rest = ".".join(path), []  # an FMU's own names hold dots
-    if (section, fold(step)) == ("controller", "type") and is_fmu_type(str(value)):
+    if (section, fold(step)) == ("controller", "type") and isinstance(value, str | Path):
         value = _as_held(str(value), _spelled_out(holder, section, folder), folder)
     mapping = _without_obsolete(_spelled_out(holder, section, folder), section, fold(step), value)
     key = step if step in mapping else next((k for k in mapping if fold(k) == fold(step)), step)
@@ -65,10 +65,15 @@ def _with(holder: Any, path: list[str], value: Any, section: str, folder: Path) 
     return mapping
 
 
-def _as_held(file: str, controller: dict[str, Any], folder: Path) -> str:
-    """The controller's own file under another spelling is no change, and keeps its signals."""
-    held = next((str(controller[key]) for key in controller if fold(key) == "type"), file)
-    return held if resolve_path(held, folder) == resolve_path(file, folder) else file
+def _as_held(name: str, controller: dict[str, Any], folder: Path) -> str:
+    """The controller's own file under another spelling is no change, and keeps its options."""
+
+    def resolved(name: str) -> object:
+        file, _, member = (name, "", "") if is_fmu_type(name) else name.rpartition(":")
+        return (resolve_path(file, folder), member) if file else name
+
+    held = next((str(controller[key]) for key in controller if fold(key) == "type"), name)
+    return held if resolved(held) == resolved(name) else name
 
 
 def _spelled_out(holder: Any, section: str, folder: Path) -> dict[str, Any]:
