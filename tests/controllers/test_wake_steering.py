@@ -159,3 +159,10 @@ def test_a_tables_offset_turns_the_nacelle_as_in_floris(tmp_path):
 def test_a_faulty_table_is_refused_with_its_cause(table, message):
     with pytest.raises(InputError, match=f"controller.yaw_table: .*{message}"):
         YawTable(table, 2, 0.06)
+
+
+def test_a_table_may_have_titles_and_its_columns_in_any_order(tmp_path):
+    text = "Offsets by wind direction\n\nyaw_10,wind_direction,yaw_9\n5,260,−20\n5,280,−10\n"
+    (tmp_path / "yaw.csv").write_text(text, encoding="utf-8")
+    offsets = YawTable(tmp_path / "yaw.csv", 2, 0.06).offsets(8, 270)
+    assert np.degrees(offsets) == pytest.approx([-15, 5])

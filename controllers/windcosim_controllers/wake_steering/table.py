@@ -61,6 +61,11 @@ def _read(path: Path) -> Any:
     text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace").lstrip()
     if "\0" in text:
         raise ValueError(f"{path.name} is not text. Save the table with df_opt.to_csv()")
+    # Titles may stand above the header.
+    header = re.search(
+        r"^.*wind[ _]direction.*[,;\t].*|^.*[,;\t].*wind[ _]direction", text, re.I | re.M
+    )
+    text = text[header.start() if header else 0 :].replace("−", "-").rstrip("`\r\n")
     separator = max(",;\t", key=text.partition("\n")[0].count)
     table = pd.read_csv(StringIO(text), sep=separator, dtype=str).dropna(how="all")
     # Where commas do not separate cells, they are decimal marks outside lists.
@@ -85,6 +90,8 @@ def _offsets(columns: Mapping[str, Any]) -> list[Any]:
     if _ALL_OFFSETS in columns:
         return [np.array(_listed(cell), dtype=float) for cell in columns[_ALL_OFFSETS]]
     if names := [name for name in columns if name.startswith("yaw")]:
+        if all(re.search(r"\d", name) for name in names):
+            names.sort(key=lambda name: int(re.findall(r"\d+", name)[-1]))
         return list(np.column_stack([_numbers(columns, name) for name in names]))
     raise ValueError(f"it needs a column '{_ALL_OFFSETS}', or one named 'yaw...' for each turbine")
 

@@ -66,6 +66,10 @@ class _Columns:
             if str(cell).strip():
                 raise InputError(f"The column '{label}' holds {cell!r:.40}, which is no number.")
         self._notes.read.append(f"The {quantity} from the column '{label}'.")
+        if gaps := np.count_nonzero(~np.isfinite(values)):
+            self._notes.assumed.append(
+                f"'{label}' has no number in {gaps} of its rows. They are left out."
+            )
         stated = _BRACKETED.findall(label)
         last_word = re.split(r"[\s_,]+", re.sub(r"m_s$|ms$", "m/s", label))[-1]
         for text in (*stated, last_word, label.rpartition("/")[2]):
