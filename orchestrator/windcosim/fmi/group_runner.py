@@ -102,7 +102,8 @@ class GroupRunner:
     def _advance_in_parallel(self, samples: Floats, inflow: Floats | None) -> list[Fault | None]:
         count = min(_PARTS_PER_THREAD * self._threads, len(self.groups))
         jobs = [partial(_attempt_all, self.groups[i::count], samples, inflow) for i in range(count)]
-        results = [*(self._helpers.offer(job) for job in jobs[:-1]), jobs[-1]]
+        results = [self._helpers.offer(job) for job in jobs[:-1]]
+        results.append(jobs[-1])
         faults: list[Fault | None] = [None] * len(self.groups)
         # Helpers take jobs from the front, so this thread works from the back until they meet.
         for i in reversed(range(count)):
