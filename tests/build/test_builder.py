@@ -21,9 +21,9 @@ def compilations(monkeypatch, tmp_path):
     monkeypatch.setenv("WINDCOSIM_CACHE", str(tmp_path / "cache é %20"))
     models, original = [], compiler.compile_model
 
-    def counted(model, *rest):
+    def counted(model, *rest, **named):
         models.append(model)
-        original(model, *rest)
+        original(model, *rest, **named)
 
     monkeypatch.setattr(compiler, "compile_model", counted)
     return models

@@ -197,7 +197,8 @@ def test_ctrl_c_while_the_workers_start_leaves_no_traceback_and_no_process(study
     children = sweeping.children()
     os.killpg(sweeping.pid, signal.SIGINT)
     _, errors = sweeping.communicate(timeout=60)
-    assert (sweeping.returncode, errors.splitlines()[-1].split()[0]) == (130, b"Interrupted.")
+    assert sweeping.returncode == 130
+    assert b"Interrupted." in errors.splitlines()
     assert b"Traceback" not in errors
     wait_for(lambda: not any(map(is_alive, children)))
 
