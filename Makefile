@@ -3,6 +3,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 LOWEST ?= $(VENV)/lowest
+# The tests start hundreds of interpreters, and without a cache each would compile its imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-lowest lint manual
 
