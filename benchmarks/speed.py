@@ -89,8 +89,8 @@ def bare(changes: dict[str, Any]) -> Cost:
     return Cost(steps.seconds)
 
 
-def fleet_steps(most_lanes: int) -> Cost:
-    """60 s of 100 default turbines alone, in gusts, with their inputs set and outputs read."""
+def fleet_steps(most_lanes: int, seconds: int = 900) -> Cost:
+    """100 default turbines alone, in gusts, with their inputs set and outputs read."""
     import numpy as np
 
     from windcosim import load_turbine
@@ -107,7 +107,7 @@ def fleet_steps(most_lanes: int) -> Cost:
         fleet.commands["power_setpoint"][:] = 3e6
         fleet.start(samples[0])
         began = time.perf_counter()
-        for _ in range(60):
+        for _ in range(seconds):
             fleet.advance(samples, inflow)
         return Cost(time.perf_counter() - began, fingerprint=samples.tobytes().hex())
 

@@ -24,7 +24,7 @@ for keys in (short | AVERAGED, short | MODEL_EXCHANGE):
     bare(keys)  # exits if its powers are not the run's
 sides = side_by_side(1, partial(run, short), partial(run, short | {"threads": 2}))
 require_same_bits(*sides)
-require_same_bits([fleet_steps(1)], [fleet_steps(8)])
+require_same_bits([fleet_steps(1, 60)], [fleet_steps(8, 60)])
 print(ratio("", [Cost(6), Cost(12), Cost(60)], [Cost(1), Cost(3), Cost(3)], size=2)[1:3])
 """
     assert output_of("-c", script) == "('3', '2')\n"
