@@ -119,15 +119,17 @@ class RampMpc(Controller):
         self, turbines: Sequence[Turbine], gusts: Floats
     ) -> tuple[Floats, Commands]:
         """The steady waked winds, and commands that the turbines can start trimmed at."""
-        farm, rotors = self._farm, self._rotors
+        farm, rotors, storage = self._farm, self._rotors, self._farm.storage
+        # Plans put wind to spare into the battery before they spill any.
+        wanted = farm.demand + (storage.power if storage and storage.initial < 1 else 0.0)
 
-        def commands(wind: Floats) -> tuple[Floats, Floats]:
+        def commands(wind: Floats) -> tuple[Floats, Floats, float]:
             lasting = self._planner.lasting_power(wind, gusts)
-            pitch, torque = rotors.best_point(wind, min(farm.demand, lasting))
-            return pitch, torque / rotors.gear_ratio
+            pitch, torque, power = rotors.best_point(wind, min(wanted, lasting))
+            return pitch, torque / rotors.gear_ratio, power
 
         def thrust_coefficient(wind: Floats) -> Floats:
-            held, thrust = commands(wind), np.empty(len(wind))
+            held, thrust = commands(wind)[:2], np.empty(len(wind))
             for kind in dict.fromkeys(turbines):
                 sites = np.array([turbine is kind for turbine in turbines])
                 pitch, torque = (values[sites] for values in held)
@@ -137,8 +139,9 @@ class RampMpc(Controller):
 
         wakes = farm.design_wakes(self.design_wake)
         wind = wakes.solve(farm.wind_speed, farm.wind_direction, thrust_coefficient).wind_speed
-        pitch, torque = commands(wind)
-        return wind, Commands(pitch_setpoint=pitch, torque_setpoint=torque)
+        pitch, torque, power = commands(wind)
+        charge = max(power - farm.demand, 0.0) if storage else None
+        return wind, Commands(pitch_setpoint=pitch, torque_setpoint=torque, charge_power=charge)
 
     def _plan(self, scada: Scada) -> Targets:
         wind = self._forecast.ahead(scada.wind_speed, self._preview(scada))

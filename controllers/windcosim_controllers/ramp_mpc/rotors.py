@@ -79,8 +79,8 @@ class Rotors:
     def kinetic(self, speed: Floats) -> Floats:
         return 0.5 * self.inertia * speed**2
 
-    def best_point(self, wind: Floats, demand: float) -> tuple[Floats, Floats]:
-        """The pitch and torque that give the most steady power, within ratings and demand."""
+    def best_point(self, wind: Floats, demand: float) -> tuple[Floats, Floats, float]:
+        """The pitch and torque for the most steady power within ratings and demand, and its sum."""
         speeds = np.linspace(self.min_speed, np.minimum(self.rated_speed, self.max_speed), 40)
         available = self.aerodynamics.available(wind, speeds)
         speed = speeds[available.argmax(axis=0), np.arange(len(wind))]
@@ -89,7 +89,8 @@ class Rotors:
         power *= min(demand / max(self.efficiency @ power, 1.0), 1)
         over_pitch = self.aerodynamics.over_pitch(wind, speed)
         pitch = self.aerodynamics.pitch(over_pitch, power)
-        return np.where(wind < self.cut_out, pitch, self.feathered), power / speed
+        pitch = np.where(wind < self.cut_out, pitch, self.feathered)
+        return pitch, power / speed, float(self.efficiency @ power)
 
 
 def parameter(turbines: Sequence[Turbine], name: str) -> Floats:

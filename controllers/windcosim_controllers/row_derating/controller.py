@@ -13,6 +13,7 @@ from windcosim_controllers.row_derating.curves import GustyCurves
 from windcosim_controllers.row_derating.planning import LOADS, MOST_SEARCHED, optimise, search
 from windcosim_controllers.row_derating.setpoints import Dispatcher
 from windcosim_controllers.row_derating.steady import SteadyFarm
+from windcosim_controllers.steady_start import Signals, steady_start
 from windcosim_controllers.wake_response import (
     DesignWake,
     MeanWind,
@@ -57,14 +58,16 @@ class RowDerating(Controller):
         self._plan(SteadyWakes(flow, farm.wind_speed, farm.wind_direction), 0.0)
         self._next_look = _LOOK_INTERVAL
         loads = self._loads_for(farm.demand)
-        wind = self._model.state(loads).wind_speed
-        self._wind = MeanWind(farm, self.averaging, wind, flow)
-        self._recent = MeanWind(farm, _LOOK_INTERVAL, wind, flow)
-        self._dispatcher = Dispatcher(farm, turbines, self._curves, wind, loads)
-        available = self._curves.available_power(wind, np.zeros(farm.size))
-        return Commands(
-            power_setpoint=self._dispatcher.setpoints(loads, farm.demand, wind, available)
-        )
+
+        def at_rest(steady: Signals) -> Floats:
+            wind = steady["wind_speed"]
+            self._dispatcher = Dispatcher(farm, turbines, self._curves, wind, loads)
+            return self._dispatcher.setpoints(loads, farm.demand, wind, steady["available_power"])
+
+        setpoints, start = steady_start(farm, at_rest)
+        self._wind = MeanWind(farm, self.averaging, start["wind_speed"], flow)
+        self._recent = MeanWind(farm, _LOOK_INTERVAL, start["wind_speed"], flow)
+        return Commands(power_setpoint=setpoints)
 
     def step(self, scada: Scada) -> Commands:
         self._wind.update(scada)
