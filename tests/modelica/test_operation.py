@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from windcosim import Commands, Controller, InputError, RunError, Scenario, simulate
+from windcosim.controllers import Greedy, Scheduler
 
 ONE, PAIR = {"x": [0], "y": [0]}, {"x": [0, "7 D"], "y": [0, 0]}
 
@@ -45,6 +46,16 @@ def test_a_set_point_of_zero_leaves_next_to_no_wake(name, wind):
     off = Asking(Commands(power_setpoint=[0, 15e6]))
     rows, _ = table(10, off, PAIR, turbine=name, wind={"speed": wind})
     assert rows.loc[1, "wind_speed"].min() > 0.97 * wind
+
+
+@pytest.mark.parametrize("wind", [6, 8])
+def test_curtailing_to_zero_and_back_does_not_throw_the_tower_about(wind):
+    demand = [[0, 5e5], [10, 0], [150, 5e5]]
+    curtailed, greedy = (
+        table(220, controller, wind={"speed": wind}, demand=demand)[0]["tower_moment"]
+        for controller in (Scheduler(), Greedy())
+    )
+    assert curtailed.abs().max() < 1.5 * greedy.max()
 
 
 def test_a_sudden_turn_leaves_a_misalignment_that_closes_at_the_drives_rate():

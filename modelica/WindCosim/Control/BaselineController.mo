@@ -42,14 +42,19 @@ block BaselineController "NREL baseline torque law and pitch loop, derated to a 
   Units.AngularVelocity speedReference "Generator speed that the pitch loop holds";
 protected
   constant Units.Time windupTime = 0.2 "The integral nears its limits no faster than this";
+  constant Units.Time easingTime = 100 "Far longer than the pitch loop takes";
+  constant Units.Time catchUpTime = 2;
   Units.Velocity wind "Effective wind, kept positive";
   Units.Velocity meanWind "Effective wind, low-pass filtered";
+  Units.AngularVelocity deratedSpeed "The speed that suits this wind and set-point";
+  Units.AngularVelocity easedSpeed "Follows that speed gently: a jump would kick the pitch, and so the tower";
   Units.AngularVelocity overspeed "Error of the pitch loop";
   Units.Ratio schedule "Lowers the gains as pitch makes the rotor more sensitive";
   Units.Ratio sumSchedule "The schedule where it acts on the whole integral, or else 1";
   Units.Angle accumulated "The integral before that";
 initial equation
   meanWind = wind;
+  easedSpeed = deratedSpeed;
   filteredSpeed = Functions.trimSpeed(data, torqueTable, wind, power, speedReference, leastPitch, extraPitch);
   integral = Functions.trimPitch(data, torqueTable, wind, power, speedReference, leastPitch, extraPitch);
 equation
@@ -67,9 +72,14 @@ equation
   power = Components.Functions.clamp(powerSetpoint, 0, supervisor.powerLimit);
   torqueReference = Functions.torqueDemand(data, filteredSpeed, pitch - extraPitch, power);
 
-  speedReference = if holdTipSpeedRatio then Functions.speedReference(data, torqueTable, meanWind, power, extraPitch)
-    else if pitchesEarly then Functions.pitchedSpeed(data, meanWind, power)
+  deratedSpeed = if pitchesEarly then Functions.pitchedSpeed(data, meanWind, power)
     else Functions.deratedSpeed(data, meanWind, power);
+  // It need not linger above a rotor that is slower, nor below the optimal tip-speed ratio.
+  der(easedSpeed) = (deratedSpeed - easedSpeed)*(1/easingTime)
+    + (max(min(deratedSpeed, data.optimalTipSpeedRatio*data.gearRatio/data.rotorRadius*meanWind) - easedSpeed, 0)
+    - max(easedSpeed - max(deratedSpeed, 1.05*filteredSpeed), 0))*(1/catchUpTime);
+  speedReference = if holdTipSpeedRatio then Functions.speedReference(data, torqueTable, meanWind, power, extraPitch)
+    else easedSpeed;
   overspeed = loopSpeed - speedReference;
   schedule = data.gainHalvingPitch/(data.gainHalvingPitch + max(pitch, data.scheduleStartPitch));
   sumSchedule = if data.scheduleWholeIntegral then schedule else 1;

@@ -37,14 +37,7 @@ def test_the_papers_row_gains_about_3_percent_as_planned(law, method):
 
 @pytest.mark.parametrize(
     "changes",
-    [
-        {},
-        PAPERS_LAW,
-        pytest.param(
-            {"turbine": "iea15mw", "layout.grid.spacing": 1200, "wind.speed": 10},
-            marks=pytest.mark.xfail(strict=True, reason="a known limit: see row-derating.md"),
-        ),
-    ],
+    [{}, PAPERS_LAW, {"turbine": "iea15mw", "layout.grid.spacing": 1200, "wind.speed": 10}],
     ids=str,
 )
 def test_it_gains_in_turbulence(changes):
