@@ -34,6 +34,7 @@ class Farm:
         preview_times: how far ahead each column of `scada.preview` looks, s, or None.
         sensor_noise: the standard deviation of the noise on each role that has any.
         sensor_delay: the age of the measurements, s.
+        sensor_estimates: whether wind and available power are the turbines' own estimates.
         preview: the scenario's `preview` section, which states its distortion, or None.
         storage: the battery's `capacity`, `power`, `loss` and `initial`, or None.
     """
@@ -65,6 +66,7 @@ class Farm:
         self.preview_times = flow.preview_times
         self.sensor_noise = mean_noise(scenario.sensors, turbines)
         self.sensor_delay = scenario.sensors.delay if scenario.sensors else 0.0
+        self.sensor_estimates = bool(scenario.sensors and scenario.sensors.estimates)
         self.preview = scenario.preview
         self.storage = scenario.storage
 

@@ -53,7 +53,17 @@ def test_a_poor_wind_reading_raises_no_load(name, sensors):
         assert ours[load] < fixed[load]
 
 
-@pytest.mark.parametrize("name", TRACKERS)
+def test_preview_spares_the_tower_on_an_estimate_of_the_wind():
+    wind = {"speed": 12, "turbulence_intensity": 0.08}
+    alone = {"layout": {"x": [0], "y": [0]}, "wind": wind, "turbine": "iea15mw", "demand": 9e6}
+    ours, fixed = (
+        run(name, **alone, sensors="realistic", duration=200).metrics["tower_del"]
+        for name in ("preview", "scheduler")
+    )
+    assert ours < fixed
+
+
+@pytest.mark.parametrize("name", [*TRACKERS, "row_derating"])
 def test_the_start_is_no_fatigue(name):
     results = run(
         name,

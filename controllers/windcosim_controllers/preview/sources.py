@@ -21,6 +21,9 @@ _LONGEST_TRAVEL, _TRAVEL_STEP = 200.0, 10.0  # s
 _UPWIND_COHERENCE = 0.9  # ω_t times the time of travel: 0.015 rad/s and 60 s in §5
 _LONGEST_DELAY = 10.0  # s; older news no longer helps a tower
 _NEIGHBOURS = 24  # two rings of a grid
+# A turbine's estimate of its wind also answers our own set-points. A design that took it as exact
+# would close a loop with a high gain around it.
+_ESTIMATE_NOISE = 0.2  # m/s √s
 
 
 class Source(ABC):
@@ -118,8 +121,8 @@ class Upwind(Source):
 
 
 def _anemometer_noise(farm: Farm) -> float:
-    deviation = farm.sensor_noise.get("wind_speed", 0.0)
-    return max(deviation * math.sqrt(farm.sample_time), PERFECT_NOISE)
+    white = farm.sensor_noise.get("wind_speed", 0.0) * math.sqrt(farm.sample_time)
+    return max(math.hypot(white, _ESTIMATE_NOISE * farm.sensor_estimates), PERFECT_NOISE)
 
 
 def _lidar_noise(farm: Farm, ahead: float) -> float:

@@ -27,6 +27,13 @@ def baseline(scenario):
     return simulate(scenario.replace(plain)).metrics
 
 
+def test_with_wind_to_spare_it_starts_by_charging_and_so_without_a_jump_in_pitch():
+    results = simulate(ONE.replace({"demand": 2e6, "duration": 10}))
+    assert results.farm.power[0] == pytest.approx(2e6, rel=0.01)
+    assert results.farm.charge_power[0] > 3e5
+    assert np.ptp(results.turbines.pitch) < np.radians(1)
+
+
 def test_the_recovered_pitch_takes_the_planned_power_on_the_fmu():
     turbine, random = load_turbine("nrel5mw_direct"), np.random.default_rng(1)
     wind, speed, share = random.uniform([6, 0.8, 0], [22, 1.8, 1], (50, 3)).T
