@@ -15,8 +15,7 @@ from windcosim.importing.curves import (
     Curve,
     Sizes,
     TurbineCurves,
-    is_plausible,
-    peak_power_coefficient,
+    in_likely_unit,
     power_from_coefficient,
     wind_power,
 )
@@ -94,7 +93,7 @@ def read_curve_table(path: Path, sizes: Sizes) -> TurbineCurves:
     if "power" in columns or "power coefficient" not in columns:
         values, has_unit = columns.take("power", "W")
         power = Curve.of(wind, values, "power curve")
-        power = power if has_unit else _in_likely_unit(power, diameter, notes)
+        power = power if has_unit else in_likely_unit(power, diameter, notes)
     else:
         coefficient = Curve.of(wind, columns.take("power coefficient", "1")[0], "Cp curve")
         power = power_from_coefficient(coefficient, diameter, AIR_DENSITY, sizes.rated_power)
@@ -106,16 +105,6 @@ def read_curve_table(path: Path, sizes: Sizes) -> TurbineCurves:
         thrust = _coefficient_of(columns, wind, diameter, notes)
     curve = Curve.of(wind, thrust, "thrust curve")
     return TurbineCurves(path.stem, power, curve, diameter, height, sizes.rated_power, notes)
-
-
-def _in_likely_unit(power: Curve, diameter: float, notes: Notes) -> Curve:
-    """At most one of the units gives a power coefficient that a rotor can have."""
-    best = peak_power_coefficient(power, diameter, AIR_DENSITY)
-    for unit in ("W", "kW", "MW"):
-        if is_plausible(best * conversion(unit, "W")):
-            notes.assumed.append(f"The power is in {unit}, the only unit that suits this rotor.")
-            return Curve(power.wind, power.values * conversion(unit, "W"))
-    return power
 
 
 def _coefficient_of(columns: _Columns, wind: Floats, diameter: float, notes: Notes) -> Floats:

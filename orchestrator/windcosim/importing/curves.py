@@ -6,6 +6,7 @@ import numpy as np
 
 from windcosim.core.arrays import Floats
 from windcosim.core.errors import InputError
+from windcosim.core.units import conversion
 from windcosim.importing.design import Notes
 
 AIR_DENSITY = 1.225
@@ -69,8 +70,8 @@ class TurbineCurves:
                 f"A rotor of {self.rotor_diameter:g} m cannot turn "
                 f"on a hub {self.hub_height:g} m high."
             )
-        best = peak_power_coefficient(self.power, self.rotor_diameter, self.air_density)
-        if not is_plausible(best):
+        best = _peak_power_coefficient(self.power, self.rotor_diameter, self.air_density)
+        if not _is_plausible(best):
             raise InputError(
                 f"A rotor of {self.rotor_diameter:g} m would need "
                 f"a power coefficient of {best:.3g} "
@@ -90,15 +91,25 @@ def wind_power(wind: Floats, diameter: float, density: float) -> Floats:
     return density * np.pi / 8 * diameter**2 * wind**3
 
 
-def peak_power_coefficient(power: Curve, diameter: float, density: float) -> float:
+def _peak_power_coefficient(power: Curve, diameter: float, density: float) -> float:
     """Without the lightest winds, where rounding and binning can give any value."""
     counted = (power.values >= 0.1 * power.values.max()) & (power.wind > 0)
     shares = power.values[counted] / wind_power(power.wind[counted], diameter, density)
     return float(shares.max(initial=0))
 
 
-def is_plausible(power_coefficient: float) -> bool:
+def _is_plausible(power_coefficient: float) -> bool:
     return _PLAUSIBLE_CP[0] < power_coefficient < _PLAUSIBLE_CP[1]
+
+
+def in_likely_unit(power: Curve, diameter: float, notes: Notes) -> Curve:
+    """At most one of the units gives a power coefficient that a rotor can have."""
+    best = _peak_power_coefficient(power, diameter, AIR_DENSITY)
+    for unit in ("W", "kW", "MW"):
+        if _is_plausible(best * conversion(unit, "W")):
+            notes.assumed.append(f"The power is in {unit}, the only unit that suits this rotor.")
+            return Curve(power.wind, power.values * conversion(unit, "W"))
+    return power
 
 
 def power_from_coefficient(

@@ -6,12 +6,10 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from windcosim.core.arrays import Floats
+from windcosim.documents.linked import Node
 from windcosim.documents.section import resolve_path
 from windcosim.documents.yaml_text import dump_yaml, plain
-from windcosim.importing.turbine_files import Keys
-from windcosim.scenario.windio import _chosen_layout, read_plant
-from windcosim.scenario.windio import _Node as Node
-from windcosim.scenario.windio import _Reader as Reader
+from windcosim.scenario.windio import farm_layouts, read_plant
 
 _DURATION, _WIND_SPEED = 600, 9
 
@@ -57,54 +55,53 @@ class Farm:
         )
 
 
-def read_farm(reader: Reader, root: Node, alternative: int | None) -> Farm | None:
+def read_farm(root: Node, alternative: int | None) -> Farm | None:
     """Nothing, if the file describes no farm."""
-    keys = Keys(reader, root)
-    if "farm" in keys:
-        return _floris(reader, keys["farm"])
-    if "wind_farm" not in keys and "layouts" not in keys:
+    if "farm" in root:
+        return _floris(root["farm"])
+    if not any(key in root for key in ("wind_farm", "layouts")) and not _lists_farms(root):
         return None
     plant = read_plant(root.chain[0], alternative)
-    turbines = [
-        node
-        for farm, layout in farm_layouts(reader, root, alternative)
-        for node in _windio_types(Keys(reader, farm), Keys(reader, layout))
-    ]
+    turbines = [node for pair in farm_layouts(root, alternative) for node in _windio_types(*pair)]
     return Farm.of(plant.x, plant.y, plant.names, turbines, plant.reading)
 
 
-def _windio_types(farm: Keys, layout: Keys) -> list[Node]:
-    count = len(layout["coordinates"].numbers("x", "m"))
-    if "turbine_types" not in farm:
-        return [farm["turbines"].node] * count
-    types = {str(key): node for key, node in farm["turbine_types"].children().items()}
-    if "turbine_types" not in layout and (len(types) == 1 or "turbines" in farm):
-        return [farm["turbines"].node if "turbines" in farm else next(iter(types.values()))] * count
+def _lists_farms(root: Node) -> bool:
+    return isinstance(root.value, list) and any("layouts" in item for item in root.items())
+
+
+def _windio_types(farm: Node, layout: Node) -> list[Node]:
+    count = len(layout["coordinates"]["x"].items())
+    if "turbine_types" not in farm or ("turbine_types" not in layout and "turbines" in farm):
+        return [farm["turbines"]] * count
+    types = farm["turbine_types"].children()
+    if "turbine_types" not in layout and len(types) == 1:
+        return [*types.values()] * count
     chosen = [str(node.value) for node in layout["turbine_types"].children().values()]
     if len(chosen) != count or not set(chosen) <= set(types):
-        raise layout["turbine_types"].node.error(
+        raise layout["turbine_types"].error(
             f"Give one of the types {', '.join(types)} for each of the {count} turbines."
         )
     return [types[name] for name in chosen]
 
 
-def _floris(reader: Reader, farm: Keys) -> Farm:
-    x, y = (farm.numbers(f"layout_{axis}", "m") for axis in "xy")
+def _floris(farm: Node) -> Farm:
+    x, y = (farm[f"layout_{axis}"].numbers("m") for axis in "xy")
     listed = list(farm["turbine_type"].children().values())
     if not 0 < len(x) == len(y) or len(listed) not in (1, len(x)):
-        raise farm.node.error(
+        raise farm.error(
             f"There are {len(x)} values in layout_x, {len(y)} in layout_y and {len(listed)} in "
             "turbine_type. Give x and y for every turbine, and one type or one for each."
         )
     names = {node.value: node for node in listed if isinstance(node.value, str)}
-    files = {name: reader.open(_library_file(farm, node), ()) for name, node in names.items()}
+    files = {name: Node.read(_library_file(farm, node)) for name, node in names.items()}
     turbines = [files[node.value] if isinstance(node.value, str) else node for node in listed]
     return Farm.of(x, y, (), turbines * (len(x) // len(turbines)), "FLORIS's coordinates in m.")
 
 
-def _library_file(farm: Keys, name: Node) -> Path:
+def _library_file(farm: Node, name: Node) -> Path:
     """FLORIS itself is only looked for, never imported."""
-    home = name.chain[-1].parent
+    home = name.file.parent
     stated = farm.get("turbine_library_path")
     folders = [resolve_path(str(stated), home)] if stated else []
     folders += [home, home / "turbine_library"]
@@ -118,14 +115,3 @@ def _library_file(farm: Keys, name: Node) -> Path:
         f"The turbine '{name.value}' is in no library here. Put {name.value}.yaml beside this "
         "file, or get FLORIS's own turbines with `pip install floris`."
     )
-
-
-def farm_layouts(reader: Reader, root: Node, alternative: int | None) -> list[tuple[Node, Node]]:
-    listed = reader.find(root, "wind_farm") or root
-    several = isinstance(listed.value, list)
-    farms = list(Keys(reader, listed).children().values()) if several else [listed]
-    layouts = [reader.require(farm, "layouts") for farm in farms]
-    return [
-        (farm, _chosen_layout(reader, each, alternative if len(each.value) > 1 else None))
-        for farm, each in zip(farms, layouts, strict=True)
-    ]

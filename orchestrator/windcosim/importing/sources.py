@@ -7,12 +7,12 @@ from pathlib import Path
 from windcosim.core.errors import InputError
 from windcosim.documents.files import read_start
 from windcosim.documents.limits import DOCUMENT_BYTES
+from windcosim.documents.linked import Node
 from windcosim.importing.curves import Sizes
 from windcosim.importing.design import Design
 from windcosim.importing.farm_files import Farm, read_farm
 from windcosim.importing.scaling import scaled_design
 from windcosim.importing.turbine_files import read_turbine
-from windcosim.scenario.windio import _Reader as Reader
 
 _DOCUMENTS = (".yaml", ".yml", ".json")
 _PARTS_OF_DECKS = (".in", ".fstf")
@@ -39,13 +39,12 @@ def read_source(
             from windcosim.importing.curve_table import read_curve_table
 
             return [scaled_design(read_curve_table(path, sizes))], None
-        reader = Reader()
-        root = reader.open(path, ())
-        farm = read_farm(reader, root, alternative)
+        root = Node.read(path)
+        farm = read_farm(root, alternative)
         nodes = farm.types if farm else [root]
         if len(nodes) > 1 and sizes != Sizes():
             raise InputError("The farm has several types, so one size cannot be given for all.")
-        return [scaled_design(read_turbine(reader, node, sizes)) for node in nodes], farm
+        return [scaled_design(read_turbine(node, sizes)) for node in nodes], farm
 
 
 @contextmanager

@@ -7,13 +7,9 @@ from typing import Any
 import numpy as np
 
 from windcosim.core.arrays import Floats
-from windcosim.core.errors import InputError
-from windcosim.core.units import parse_quantity
-from windcosim.documents import limits
-from windcosim.documents.problems import Problem, refusal
-from windcosim.documents.section import fold, resolve_path
+from windcosim.documents.linked import Node
+from windcosim.documents.section import fold
 from windcosim.documents.yaml_events import Include
-from windcosim.documents.yaml_text import read_document
 from windcosim.tables.projection import on_the_ground
 
 
@@ -28,40 +24,28 @@ class Plant:
     reading: str
 
 
-@dataclass(frozen=True)
-class _Node:
-    """A value, with the chain of files that leads to it and its line in the last."""
-
-    value: Any
-    chain: tuple[Path, ...]
-    line: int | None = None
-
-    def error(self, message: str) -> InputError:
-        return refusal([Problem(message, line=self.line)], self.chain[-1])
+def farm_layouts(root: Node, alternative: int | None) -> list[tuple[Node, Node]]:
+    """Each wind farm that the file lists, with its chosen layout."""
+    listed = root.find("wind_farm") or root
+    farms = listed.items() if isinstance(listed.value, list) and listed.value else [listed]
+    return [(farm, _chosen_layout(farm, alternative, len(farms) > 1)) for farm in farms]
 
 
 def read_plant(path: Path, alternative: int | None, system: str | None = None) -> Plant:
-    """Follows only the includes on the way to the layout: the others may be large or NetCDF.
-
-    Several wind farms are joined into one. `system` takes the place of the file's `crs`.
-    """
-    reader = _Reader()
-    root = reader.open(path, ())
-    listed = reader.find(root, "wind_farm") or root
-    farms = [listed]
-    if isinstance(listed.value, list) and listed.value:
-        farms = [reader.child(listed, number) for number in range(len(listed.value))]
-    parts = [_read_farm(reader, farm, alternative, len(farms) > 1) for farm in farms]
+    """Several wind farms are joined into one. `system` takes the place of the file's `crs`."""
+    root = Node.read(path)
+    chosen = farm_layouts(root, alternative)
+    parts = [_read_farm(farm, layout, len(chosen) > 1) for farm, layout in chosen]
     systems = {system} if system else {part.system for part in parts}
     if len(systems) > 1:
-        raise listed.error("Its wind farms differ in `crs`. Give all positions on one map.")
+        raise root.error("Its wind farms differ in `crs`. Give all positions on one map.")
     x, y = np.concatenate([part.positions for part in parts], axis=1)
     how = "in m"
     if system := systems.pop():
         x, y, how = on_the_ground(x, y, system, path)
     joined = f" of {len(parts)} wind farms" * (len(parts) > 1)
     reading = f"windIO's coordinates{joined} {how}."
-    return Plant(x, y, _joined_names(parts), tuple(reader.files), reading)
+    return Plant(x, y, _joined_names(parts), tuple(root.opened), reading)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,24 +57,17 @@ class _Farm:
     identifiers: tuple[str, ...]
 
 
-def _read_farm(reader: "_Reader", farm: _Node, alternative: int | None, is_part: bool) -> _Farm:
-    layouts = reader.require(farm, "layouts")
-    has_choice = not is_part or (isinstance(layouts.value, list | dict) and len(layouts.value) > 1)
-    layout = _chosen_layout(reader, layouts, alternative if has_choice else None)
-    coordinates = reader.require(layout, "coordinates")
-    x, y = (_numbers(reader.require(coordinates, axis)) for axis in "xy")
+def _read_farm(farm: Node, layout: Node, is_part: bool) -> _Farm:
+    coordinates = _required(layout, "coordinates")
+    x, y = (_required(coordinates, axis).numbers("m") for axis in "xy")
     if len(x) != len(y):
         raise coordinates.error(f"'x' has {len(x)} values, but 'y' has {len(y)}.")
-    name, system = reader.find(farm, "name"), reader.find(coordinates, "crs")
-    names = reader.find(layout, "turbine_identifiers")
-    if names and is_part and len(_items(names)) != len(x):
-        raise names.error(f"There are {len(names.value)} names for {len(x)} turbines.")
-    return _Farm(
-        str(name.value) if name else "",
-        np.array([x, y]),
-        str(system.value) if system and system.value else None,
-        tuple(map(str, _items(names))) if names else (),
-    )
+    listed, system = layout.find("turbine_identifiers"), coordinates.get("crs")
+    names = tuple(str(name.value) for name in listed.items()) if listed else ()
+    if listed and is_part and len(names) != len(x):
+        raise listed.error(f"There are {len(names)} names for {len(x)} turbines.")
+    name = str(farm.get("name") or "")
+    return _Farm(name, np.array([x, y]), str(system) if system else None, names)
 
 
 def _joined_names(farms: list[_Farm]) -> tuple[str, ...]:
@@ -109,79 +86,37 @@ def _joined_names(farms: list[_Farm]) -> tuple[str, ...]:
 
 def read_wind_resource(path: Path) -> dict[str, Any]:
     """The `wind_resource` of a wind energy system, a site or an energy resource."""
-    reader = _Reader()
-    node = reader.open(path, ())
+    node = Node.read(path)
     for name in ("site", "energy_resource"):
-        node = reader.find(node, name) or node
+        node = node.find(name) or node
     inner = node.value.get("wind_resource") if isinstance(node.value, dict) else None
     if isinstance(inner, Include) and inner.name.lower().endswith(".nc"):
         raise node.error(f"{inner.name} is NetCDF, which is not read. Give a table of weights.")
-    resource = reader.find(node, "wind_resource")
+    resource = node.find("wind_resource")
     if resource is None or not isinstance(resource.value, dict):
         raise node.error("There is no windIO 'wind_resource' here.")
-    return {fold(key): reader.child(resource, key).value for key in resource.value}
+    return {fold(key): child.value for key, child in resource.children().items()}
 
 
-class _Reader:
-    def __init__(self) -> None:
-        self.files: list[Path] = []
-
-    def open(self, path: Path, chain: tuple[Path, ...]) -> _Node:
-        document = read_document(path, includes=True)
-        if document.problems:
-            raise refusal(document.problems, path)
-        self.files.append(path)
-        return self._followed(_Node(document.values, (*chain, path)))
-
-    def child(self, node: _Node, key: str | int) -> _Node:
-        return self._followed(_Node(node.value[key], node.chain, node.value.lines[key]))
-
-    def find(self, node: _Node, name: str) -> _Node | None:
-        keys = node.value if isinstance(node.value, dict) else ()
-        return next((self.child(node, key) for key in keys if fold(key) == name), None)
-
-    def require(self, node: _Node, name: str) -> _Node:
-        if found := self.find(node, name):
-            return found
-        raise node.error(
-            f"There is no '{name}'. A windIO plant file gives its positions "
-            "as 'x' and 'y' under 'wind_farm', 'layouts' and 'coordinates'."
-        )
-
-    def _followed(self, node: _Node) -> _Node:
-        if not isinstance(node.value, Include):
-            return node
-        path = resolve_path(node.value.name, node.chain[-1].parent)
-        if path in node.chain:
-            raise node.error(f"{path.name} includes itself. Remove this !include.")
-        if len(node.chain) > limits.INCLUDE_DEPTH:
-            raise node.error(f"The limit is {limits.INCLUDE_DEPTH} includes within each other.")
-        return self.open(path, node.chain)
+def _required(node: Node, name: str) -> Node:
+    if found := node.find(name):
+        return found
+    raise node.error(
+        f"There is no '{name}'. A windIO plant file gives its positions "
+        "as 'x' and 'y' under 'wind_farm', 'layouts' and 'coordinates'."
+    )
 
 
-def _chosen_layout(reader: _Reader, layouts: _Node, alternative: int | None) -> _Node:
-    if reader.find(layouts, "coordinates"):
+def _chosen_layout(farm: Node, alternative: int | None, is_part: bool) -> Node:
+    layouts = _required(farm, "layouts")
+    if "coordinates" in layouts:
         return layouts
     # windIO 2 lists its layouts, and windIO 1 names them.
-    keys = list(layouts.value if isinstance(layouts.value, dict) else range(len(_items(layouts))))
-    if (alternative or 1) > len(keys) or (alternative is None and len(keys) > 1):
+    keys = list(layouts.value if isinstance(layouts.value, dict) else range(len(layouts.items())))
+    if len(keys) == 1 and (is_part or alternative is None):
+        alternative = 1
+    if alternative is None or alternative > len(keys):
         raise layouts.error(
             f"The file has {len(keys)} layouts. Choose one with `alternative`, counted from 1."
         )
-    return reader.child(layouts, keys[(alternative or 1) - 1])
-
-
-def _items(node: _Node) -> list[Any]:
-    if not isinstance(node.value, list):
-        raise node.error(f"Expected a list, not {node.value!r:.80}.")
-    return node.value
-
-
-def _numbers(node: _Node) -> Floats:
-    numbers = []
-    for item, line in zip(_items(node), node.value.lines, strict=True):
-        try:
-            numbers.append(parse_quantity(item, "m"))
-        except InputError as error:
-            raise _Node(item, node.chain, line).error(str(error)) from None
-    return np.array(numbers)
+    return layouts.child(keys[alternative - 1])
