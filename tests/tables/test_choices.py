@@ -202,3 +202,38 @@ def test_row_order_does_not_matter(table, seed):
     path = table("\n".join(["time,turbine,ws", *np.random.default_rng(seed).permutation(rows)]))
     wind = scenario(duration=17400, layout=layout, wind={"file": path}).wind_series
     assert wind.speed.tolist() == [[at / 2 + 1, at / 2 + 2] for at in range(30)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "# Web Mercator, EPSG:3857\nx,y\n0,8399738\n2000,8399738\n",
+        "x (EPSG:3857),y (EPSG:3857)\n0,8399738\n2000,8399738\n",
+        "x,y,crs\n0,8399738,epsg:3857\n2000,8399738,epsg:3857\n",
+    ],
+    ids=["title", "label", "column"],
+)
+def test_a_map_that_a_table_names_is_applied(table, content):
+    pytest.importorskip("pyproj")
+    # Mercator doubles distances at 60° north, and the ellipsoid takes a quarter of a percent off.
+    assert np.ptp(sites_of(table(content)).x) == pytest.approx(1000, rel=0.003)
+
+
+def test_a_named_map_that_cannot_be_the_positions_is_only_warned_of(table, caplog):
+    sites = sites_of(table("Converted from EPSG:4326\nx [ftUS],y [ftUS]\n0,0\n3937,0\n"))
+    assert sites.x == pytest.approx([0, 1200], rel=1e-5)
+    assert "EPSG:4326, which is not applied" in caplog.text
+
+
+def test_a_column_of_turbulence_is_not_passed_over_in_silence(table, caplog):
+    path = table("time,wind_speeds,wind_directions,turbulence_intensities\n0,8,9,.1\n60,8,9,.1\n")
+    assert wind_of(path, turbulence_intensity=0.1).direction[0] == 9
+    assert not caplog.text
+    wind_of(path)
+    assert "'turbulence_intensities' is not read" in caplog.text
+
+
+def test_short_names_of_the_calendar_and_heights_with_their_unit(table):
+    hourly = wind_of(table("YEAR,MO,DY,HR,WS80M\n2020,1,31,23,7\n2020,2,1,0,8\n"))
+    assert hourly.time.tolist() == [0, 3600]
+    assert wind_of(table("time,ws,ws\n,40 m,90 m\n0,6,8\n600,6,8\n")).speed[0] == 8

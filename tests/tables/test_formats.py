@@ -161,3 +161,15 @@ def test_the_public_wind_file_loads_as_pandas_reads_it(shared_data):
     assert (series.time == np.arange(len(frame)) / 2).all()
     assert np.allclose(series.speed, frame.ws_mean, rtol=1e-14, atol=0)
     assert np.allclose(series.direction, frame.wd_mean, rtol=1e-14, atol=0)
+
+
+def test_a_whole_table_s_labels_may_hold_numbers(tmp_path):
+    frame = read_frame(write(tmp_path / "a.csv", "Wind (m/s),Power (1.225 kg/m3) [kW]\n3,50\n"))
+    assert frame.to_numpy().tolist() == [[3, 50]]
+
+
+@pytest.mark.parametrize("content", ["", 'ws,power\n3,"1,250"\n'])
+def test_a_whole_table_is_offered_no_key_that_it_cannot_have(tmp_path, content):
+    message = refusal(read_frame, write(tmp_path / "a.csv", content))
+    assert "as CSV" in message
+    assert "`" not in message

@@ -182,3 +182,10 @@ def test_rows_without_times_take_an_interval(table):
     (remedy,) = remedies(refusal(wind_of, path))[1:]
     wind = wind_of(path, **remedy)
     assert (wind.time.tolist(), wind.speed.tolist()) == ([0, 3600], [8, 9])
+
+
+@pytest.mark.parametrize("after", ["", "2024-05-01 00:30,9\n"], ids=["last", "within"])
+def test_a_row_without_a_time_lies_beyond_the_row_before_it(table, after):
+    path = table(f"time,ws\n2024-05-01 00:00,7\n2024-05-01 00:10,8\n2024-05-,9\n{after}")
+    assert wind_of(path, duration=600).speed.tolist() == [7, 8]
+    assert "In row 4" in refusal(wind_of, path, duration=601)

@@ -96,7 +96,7 @@ def test_daylight_saving_in_naive_stamps_is_named_and_settled(times, start, orde
     ("stamps", "keys", "words"),
     [
         (["2024-01-01T00:00Z", "2024-01-01T00:10"], {}, "Row 2 has an offset from UTC, but row 3"),
-        (["2024-01-01 00:00", "2024-01-01 00:10", "2024-02-30 00:20"], {}, "In row 4"),
+        (["2024-01-01 00:00", "2024-02-30 00:10", "2024-01-01 00:20"], {}, "In row 3"),
         (["13/01/2024 00:00", "01/14/2024 00:00"], {}, "do not all fit"),
         (["00:00", "00:10"], {}, "'%H:%M'"),
         (["2024-03-31 01:30", "2024-03-31 02:30"], {"timezone": "Europe/Berlin"}, "daylight"),

@@ -25,7 +25,7 @@ from windcosim.tables.rows import cell_at
 from windcosim.tables.source import ColumnName, TableFile
 from windcosim.tables.turbine_names import columns_by_name, namings
 
-_CALENDAR = ("year", "month", "day", "hour", "minute", "second")
+_CALENDAR = ("year|yr", "month|mon?", "day|dy", "hour|hr", "minute|min", "second|sec")
 _MOST_LISTED = 12
 
 Places = dict[Quantity, tuple[int, ...]]
@@ -44,6 +44,10 @@ class Column:
     """Of the measurement in m, if the header states it."""
     is_vague: bool
     """Whether it was taken by a label that could mean something else."""
+
+    @property
+    def place(self) -> str:
+        return list_names(self.labels) + (f" at {self.height:g} m" if self.height else "")
 
 
 class NoTimeError(InputError):
@@ -266,8 +270,11 @@ def _time_candidates(labels: Sequence[str]) -> list[int]:
 
 def _calendar(labels: Sequence[str]) -> list[int]:
     """The columns of year, month, day and hour, and of minute and second if they are there."""
-    names = [label.lower() for label in labels]
-    present = [names.index(part) for part in takewhile(names.__contains__, _CALENDAR)]
+    found = (
+        [index for index, label in enumerate(labels) if re.fullmatch(part, label.lower())]
+        for part in _CALENDAR
+    )
+    present = [indices[0] for indices in takewhile(bool, found)]
     return present if len(present) >= 4 else []
 
 

@@ -28,7 +28,7 @@ def doubts(wanted: Wanted, labels: Sequence[str], columns: Sequence[Column]) -> 
         ]
         if rivals and quantity not in wanted.named:
             yield (
-                f"{quantity.key} is read from {list_names(column.labels)}, and not from "
+                f"{quantity.key} is read from {column.place}, and not from "
                 f"{list_names(rivals)}. To choose, set {setting_for(quantity, labels)}."
             )
 

@@ -1,6 +1,8 @@
 """Any small table, whole, such as the weights of a wind rose."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +16,7 @@ from windcosim.tables.columns import Places, Wanted
 from windcosim.tables.messages import about
 from windcosim.tables.quantities import Quantity
 from windcosim.tables.reader import number_reader, open_table
-from windcosim.tables.rows import NUMERIC, cell_at
+from windcosim.tables.rows import NUMBER, cell_at
 from windcosim.tables.source import TableFile
 
 _ANY_NUMBER = Quantity("number", None, "")
@@ -32,7 +34,7 @@ class _EveryColumn(Wanted):
 
     def is_header(self, candidates: Places) -> bool:
         labels = [quantity.key for quantity in candidates]
-        return len(labels) > 1 and not any(map(NUMERIC.match, labels)) and not _are_units(labels)
+        return len(labels) > 1 and not any(map(NUMBER.match, labels)) and not _are_units(labels)
 
     def places(
         self, labels: Sequence[str], first_row: Sequence[str], heights: Sequence[str]
@@ -49,9 +51,19 @@ def _are_units(cells: Sequence[str]) -> bool:
         return False
 
 
+@contextmanager
+def _without_keys() -> Iterator[None]:
+    """Such a table is named by its path alone, so a key beside `file` is no remedy."""
+    try:
+        yield
+    except InputError as error:
+        remedy = " Save the table alone as CSV, with a header row and decimal points."
+        raise InputError(re.sub(r"(?<=\.) [A-Z][^.`]*`.*", remedy, str(error))) from None
+
+
 def whole_table(path: Path) -> pd.DataFrame:
     source = TableFile(file=path)
-    with about(source):
+    with about(source), _without_keys():
         table = open_table(_EveryColumn(source, ()))
         batches, values = [], 0
         for batch in table.batches():

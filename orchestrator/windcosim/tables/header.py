@@ -33,6 +33,8 @@ class Header:
     is_series: bool
     is_srw: bool
     """Whether it is that of SAM's wind resource file: names, units and heights."""
+    titles: Sequence[Sequence[str]]
+    """The rows above the labels."""
 
     @property
     def indices(self) -> list[int]:
@@ -51,6 +53,7 @@ class Sighting:
     rows: Sequence[Sequence[str]]
     data: Row | None
     fit: tuple[bool, int, int]
+    titles: Sequence[Sequence[str]] = ()
 
     @property
     def usable(self) -> bool:
@@ -71,7 +74,7 @@ def sight_header(rows: Sequence[Row], wanted: Wanted) -> Sighting:
         usable = usable and not any(wanted.is_header(wanted.candidates(row)) for row in below)
         fit = (usable, len(found), len(labels) if data else 0)
         if fit > best.fit:
-            best = Sighting([labels, *below], data, fit)
+            best = Sighting([labels, *below], data, fit, [row for _, row in rows[:position]])
         if usable:
             break
     return _without_header(rows, wanted, best) if wanted.by_position else best
@@ -132,7 +135,9 @@ def read_header(sighting: Sighting, wanted: Wanted) -> Header:
         for quantity, indices in places.items()
     ]
     (start, first_row), is_series = sighting.data, isinstance(wanted.source, TableSource)
-    return Header(sighting.rows, start, len(labels), columns, first_row, is_series, is_srw)
+    return Header(
+        sighting.rows, start, len(labels), columns, first_row, is_series, is_srw, sighting.titles
+    )
 
 
 def _without_comment_mark(cells: Sequence[str]) -> list[str]:
@@ -186,7 +191,8 @@ def _says_heights(labels: Sequence[str], cells: Sequence[str]) -> bool:
     if any(_HEIGHT.fullmatch(compact(cell)) for cell in cells):
         return True
     named = [label for label in labels if label]
-    return len(set(named)) < len(named) and not cells[0] and all(x.isdecimal() for x in cells if x)
+    are_heights = not cells[0] and all(re.fullmatch(r"(\d+ ?m?)?", cell) for cell in cells)
+    return len(set(named)) < len(named) and are_heights
 
 
 def _are_srw(above: Sequence[Sequence[str]], cells: Sequence[str], wanted: Wanted) -> bool:

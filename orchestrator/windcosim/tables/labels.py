@@ -18,7 +18,7 @@ _BOOM = r"[ _]?([NS][EW]?|[EWABC])(?![a-zD])"  # after a height, as in "Spd80mNW
 _HEIGHT_OR_PERIOD = re.compile(rf"(?<![\d.])\d+(\.\d+)?[ _]?(m|min|ft)(?![a-z/])({_BOOM})?")
 _QUALIFIER = re.compile(
     r"\d+|mean|avg|ave|averaged?|smp|sample|hub|height|at|in|of|utc|gmt|local|iso|from|measured"
-    r"|horizontal|free|ambient|mast|met|true|wgs|ts|ch|abs|absolute|compass"
+    r"|horizontal|free|ambient|mast|met|true|wgs|epsg|ts|ch|abs|absolute|compass"
 )
 _OTHER_QUANTITY = re.compile(
     r"sd|std|std?dev|sigma|max(imum)?|min(imum)?|gust|rel(ative)?|misalignment|towards?"
@@ -31,6 +31,7 @@ _SPELLINGS = {
     "km/h": r"km[ _]h|kmph|km[ _]?per[ _]?h(our)?",
     "cm/s": r"cm[ _]s",
     "ft/s": r"fps|ft[ _]s",
+    "ft": r"us[ _-]?(survey[ _])?f(t|eet|oot)|ft[ _]?us",  # longer by two parts in a million
     "mph": r"mi(les)?/h(r|our)?",
     "deg": r"(°|deg(rees?)?)[ _]?(from )?(n|t|true|north|east|e)?|grad|dd",
 }
@@ -104,9 +105,8 @@ def unit_factor(unit: str, quantity: Quantity) -> float:
     if quantity.whole and unit.lower() in _SHARES:
         return quantity.whole * _SHARES[unit.lower()]
     for standard, spellings in _SPELLINGS.items():
-        if re.fullmatch(spellings, unit, re.IGNORECASE) and (
-            standard == "deg" or quantity.unit == "m/s"
-        ):
+        is_speed = standard not in ("deg", "ft")  # elsewhere "ms" is a time
+        if re.fullmatch(spellings, unit, re.IGNORECASE) and (quantity.unit == "m/s") == is_speed:
             unit = standard
     return conversion(unit, quantity.unit or "1")
 

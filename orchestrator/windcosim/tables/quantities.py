@@ -34,8 +34,8 @@ DATE = Quantity("date", None, "date datum messdatum dato fecha", required=False)
 WIND_SPEED = Quantity(
     "wind_speed",
     "m/s",
-    "windspeed ws wsp wspd windspd windvelocity windvel vwind vhub uhub horwindv windvelx "
-    "windgeschwindigkeit vindhastighed windsnelheid vitesseduvent velocidaddelviento",
+    "windspeed windspeeds ws wsp wspd windspd windvelocity windvel vwind vhub uhub horwindv "
+    "windvelx windgeschwindigkeit vindhastighed windsnelheid vitesseduvent velocidaddelviento",
     "speed spd wind velocity v u ff anem anemometer",
     valid=(0, 98),
 )
@@ -53,11 +53,14 @@ WIND_U, WIND_V = (
 WIND_DIRECTION = Quantity(
     "wind_direction",
     "deg",
-    "winddirection wd wdir winddir winddirn horwnddir windrichtung vindretning windrichting "
-    "directionduvent direcciondelviento",
+    "winddirection winddirections wd wdir winddir winddirn horwnddir windrichtung vindretning "
+    "windrichting directionduvent direcciondelviento",
     "direction dir dd vane windvane wa windangle",
     required=False,
     valid=(-360, 720),
+)
+TURBULENCE = Quantity(
+    "turbulence_intensity", "1", "ti turbulence turbulenceintensity turbulenceintensities"
 )
 DEMAND = Quantity(
     "demand",

@@ -20,7 +20,7 @@ from windcosim.tables.columns import Column, Wanted
 from windcosim.tables.doubts import doubts
 from windcosim.tables.faults import Fault
 from windcosim.tables.header import Header
-from windcosim.tables.messages import list_names, list_rows, warn
+from windcosim.tables.messages import list_rows, warn
 from windcosim.tables.numbers import Flags, NumberReader
 from windcosim.tables.quantities import TIME, Quantity
 from windcosim.tables.source import TableFile, TableSource
@@ -55,14 +55,19 @@ class Table:
     names: tuple[str, ...]
     """The different entries of its column of names, if it has one."""
     name_of_row: Indices
-    labels: Sequence[str]
-    """Of all its columns, read or not."""
+    header: Header
     clock: Clock | None
     """What its times count from, if they are time stamps."""
     faults: Sequence[Fault]
     """Of a series. Faulty cells are NaN."""
     reading: str
     """Which columns and units were taken."""
+
+    @property
+    def unread(self) -> list[str]:
+        """The labels of the other columns."""
+        used = {index for column in self.columns.values() for index in column.indices}
+        return [x for index, x in enumerate(self.header.rows[0]) if x and index not in used]
 
     def only(self, rows: Flags) -> "Table":
         values = {quantity: each[rows] for quantity, each in self.values.items()}
@@ -180,9 +185,9 @@ class _Collector:
         reading = ", ".join(_describe(column, clock) for column in self._columns.values())
         if sheet := getattr(self._table, "sheet", None):
             reading = f"in the sheet {sheet!r}, {reading}"
-        labels, names = self._table.header.rows[0], tuple(self._names)
+        header, names = self._table.header, tuple(self._names)
         return Table(
-            rows, found, self._columns, names, owners, labels, clock, self._faults(), reading
+            rows, found, self._columns, names, owners, header, clock, self._faults(), reading
         )
 
     def _add_names(self, cells: Any) -> None:
@@ -231,8 +236,7 @@ class _Collector:
 
 def _describe(column: Column, clock: Clock | None) -> str:
     quantity, unit = column.quantity, column.units[0]
-    text = f"{quantity.key} from {list_names(column.labels)}"
-    text += f" at {column.height:g} m" if column.height else ""
+    text = f"{quantity.key} from {column.place}"
     if quantity == TIME and clock:
         return f"{text} as stamps" + (f" in {clock.zone}" if clock.zone else "")
     return f"{text} in {unit or f'{quantity.unit} (assumed)'}" if quantity.unit else text

@@ -116,8 +116,8 @@ class Series:
             return
         first = self.time[max(int(np.searchsorted(self.time, SLACK)) - 1, 0)]
         last = self._duration
-        if self._kind is not Kind.SCHEDULE:
-            last = self.time[min(int(np.searchsorted(self.time, last - SLACK)), len(self.time) - 1)]
+        if self._kind is not Kind.SCHEDULE and self.time[-1] >= last - SLACK:
+            last = self.time[np.searchsorted(self.time, last - SLACK)]
         spans = [self._from_start(fault.spans).T for fault in faults]
         used = [(latest >= first) & (earliest <= max(last, first)) for earliest, latest in spans]
         refused = [f.only(rows) for f, rows in zip(faults, used, strict=True) if rows.any()]

@@ -10,6 +10,7 @@ from windcosim.core.errors import InputError
 from windcosim.tables.clock import Clock
 from windcosim.tables.columns import NoTimeError, Wanted
 from windcosim.tables.faults import Fault
+from windcosim.tables.gaps import SLACK
 from windcosim.tables.labels import unit_factor
 from windcosim.tables.quantities import TIME, Quantity
 from windcosim.tables.reader import Table, open_table, read_table
@@ -77,10 +78,12 @@ def _without_timeless(table: Table) -> Table:
 
 
 def _spans(table: Table, rows: Indices) -> Floats:
-    """The time of each of `rows` twice, or for one without a time, those of its neighbours."""
+    """The time of each of `rows` twice. One without a time lies between its neighbours."""
     before = np.searchsorted(table.rows, rows, side="right") - 1
     around = np.column_stack([before, np.searchsorted(table.rows, rows)])
-    return np.sort(table.values[TIME][around.clip(0, len(table.rows) - 1), 0], axis=1)
+    spans = np.sort(table.values[TIME][around.clip(0, len(table.rows) - 1), 0], axis=1)
+    spans[around[:, 0] != around[:, 1]] += SLACK, -SLACK
+    return np.maximum.accumulate(spans, axis=1)
 
 
 def _with_clock(table: Table) -> Table:

@@ -90,4 +90,4 @@ def read_uniform(source: TableSource, width: int, turbines: Sequence[str]) -> Ta
         reading += f", and its direction in degrees clockwise from {_ALONG_X:g}°"
     if given.keys() - {WIND_DIRECTION.key} or source.units:
         reading += f"; {table.reading}"
-    return replace(table, values=values, labels=(), reading=reading)
+    return replace(table, values=values, reading=reading)

@@ -96,10 +96,11 @@ class Values:
         if quantity != TIME and isinstance(self._source, TableSource):
             missing |= np.isin(written, self._source.missing)
             missing[outside] |= np.isin(written[outside].round(3), _SENTINELS)
-        fault = (
-            f"is outside {quantity.valid[0]:g} to {quantity.valid[1]:g} {quantity.unit}. Correct "
-            "it, state the `units`, or list it under `missing` if it marks a gap"
-        )
+        least, most = quantity.valid
+        fault = f"is outside {least:g} to {most:g} {quantity.unit}. Correct it, state the `units`,"
+        if np.isinf(most):
+            fault = f"is below {least:g} {quantity.unit}. Correct it,"
+        fault += " or list it under `missing` if it marks a gap"
         if quantity.key == DEMAND.key and quantity.whole:
             fault += ". For a signal from -1 to 1, set `base` and `amplitude`"
         self._note(fault, outside & ~missing, cells, rows)

@@ -11,7 +11,14 @@ from windcosim.documents.section import fold
 from windcosim.tables.labels import compact, match_label
 from windcosim.tables.long_form import mean_direction, widened
 from windcosim.tables.messages import list_names, warn
-from windcosim.tables.quantities import TURBINE, WIND_DIRECTION, WIND_SPEED, WIND_U, WIND_V
+from windcosim.tables.quantities import (
+    TURBINE,
+    TURBULENCE,
+    WIND_DIRECTION,
+    WIND_SPEED,
+    WIND_U,
+    WIND_V,
+)
 from windcosim.tables.reader import Table
 from windcosim.tables.series import Kind, Series
 from windcosim.tables.source import TableSource
@@ -37,6 +44,7 @@ def wind_series(
         quantities = WIND_SPEED, WIND_U, WIND_V, WIND_DIRECTION, TURBINE
         table, kind = read_timed(source, quantities, names, height), Kind.LOG
         _question_height(source, table, height)
+        _question_turbulence(source, table)
         table = _compass_only(source, table, is_named=WIND_DIRECTION.key in named)
         table = widened(source, _from_components(source, table, has_direction), names)
     if WIND_DIRECTION in table.values:
@@ -59,6 +67,13 @@ def _question_height(source: TableSource, table: Table, wanted: float) -> None:
             f"The speeds are for a height of {stated:g} m, but are used at {wanted:g} m. To scale "
             f"them to the hubs, set `reference_height: {stated:g}` and a `shear`.",
         )
+
+
+def _question_turbulence(source: TableSource, table: Table) -> None:
+    likely = [label for label in table.unread if match_label(label, TURBULENCE).rank]
+    if likely and TURBULENCE.key not in source.model_fields_set:
+        advice = f"Set the wind's `{TURBULENCE.key}`"
+        warn(source, f"The turbulence in {list_names(likely)} is not read. {advice}.")
 
 
 def _from_components(source: TableSource, table: Table, has_direction: bool) -> Table:
@@ -96,7 +111,7 @@ def _compass_only(source: TableSource, table: Table, *, is_named: bool) -> Table
         return table.without(WIND_DIRECTION)
     signs = [
         degrees.min() < 0,
-        any(_NACELLE.search(compact(each)) for each in table.labels),
+        any(_NACELLE.search(compact(each)) for each in table.header.rows[0]),
         "vane" in compact(label),
     ]
     if not is_named and any(signs) and _mostly_ahead(degrees):
@@ -115,8 +130,7 @@ def _compass_only(source: TableSource, table: Table, *, is_named: bool) -> Table
 def _without_direction(
     source: TableSource, table: Table, has_direction: bool, turbines: int
 ) -> Table:
-    used = {index for column in table.columns.values() for index in column.indices}
-    others = [label for index, label in enumerate(table.labels) if label and index not in used]
+    others = table.unread
     likely = [x for x in others if "dir" in x.lower() or match_label(x, WIND_DIRECTION).rank]
     if has_direction:
         if likely:
