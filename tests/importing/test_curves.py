@@ -33,6 +33,10 @@ def curve(name, values):
     }
 
 
+IN_KILOWATTS = {"performance": curve("power", POWER / 1e3) | curve("Ct", THRUST)}
+ORIGIN = {"x": [0], "y": [0]}
+
+
 @pytest.fixture(scope="module")
 def imported(tmp_path_factory):
     folder = tmp_path_factory.mktemp("floris")
@@ -89,8 +93,14 @@ def table(header, *columns, separator=","):
         ("a.csv", table("ct;ws;power", THRUST, WIND, POWER / 1e3, separator=";").replace(".", ",")),
         ("a.csv", table("v,Cp,Thrust (kN)", WIND, POWER / OFFERED, THRUST * OFFERED / WIND / 1e3)),
         ("a.yaml", yaml.safe_dump({"performance": curve("power", POWER) | curve("Ct", THRUST)})),
+        ("a.csv", table("wspd (m s-1),Leistung,Schubbeiwert", WIND, POWER / 1e3, THRUST)),
+        ("a.yaml", yaml.safe_dump(IN_KILOWATTS)),
+        (
+            "a.yaml",
+            yaml.safe_dump([{"layouts": [{"coordinates": ORIGIN}], "turbines": IN_KILOWATTS}]),
+        ),
     ],
-    ids=["units", "semicolons", "coefficient and force", "windIO"],
+    ids=["units", "semicolons", "coefficient and force", "windIO", "names", "kW", "list of farms"],
 )
 def test_each_form_gives_the_same_curves(tmp_path, name, text):
     (tmp_path / name).write_text(text)
@@ -113,6 +123,15 @@ def test_curves_that_cannot_be_a_turbine_are_refused(tmp_path, text, sizes, caus
     (tmp_path / "a.csv").write_text(text)
     with pytest.raises(InputError, match=cause):
         read_source(tmp_path / "a.csv", sizes, None)
+
+
+def test_a_coarse_curve_runs_on_straight_lines_from_its_last_zero(tmp_path):
+    (tmp_path / "a.csv").write_text("ws,power,ct\n0,0,0\n3,0,0.8\n11,3400,0.7\n25,3400,0.05\n")
+    (design,), _ = read_source(tmp_path / "a.csv", Sizes(130, 110), None)
+    curve = build_design(design, "Coarse", "turbine.yaml").curve
+    assert curve.wind[0] == 3
+    expected = np.interp(curve.wind, [3, 11], [0, 3.4e6])
+    assert curve.power == pytest.approx(expected, abs=0.02 * 3.4e6)
 
 
 def test_an_edited_file_is_never_replaced(tmp_path):

@@ -12,8 +12,10 @@ from support.runs import scenario, windcosim
 from windcosim import InputError, linearize, load_turbine, simulate
 from windcosim.host.resources import MODELICA
 from windcosim.importing.importer import build_design
+from windcosim.importing.input_file import InputFile
 from windcosim.importing.modelica import package_text
 from windcosim.importing.openfast import read_deck
+from windcosim.importing.rotor_table import read_rotor_table
 
 DECKS = Path(sys.prefix, "rosco", "Examples", "Test_Cases")
 pytestmark = pytest.mark.skipif(not DECKS.is_dir(), reason="`make test` fetches ROSCO's decks")
@@ -67,16 +69,27 @@ def test_a_beamdyn_deck_says_so_and_has_the_power_that_its_table_implies():
 
 
 def test_iea15mw_is_what_its_deck_gives():
-    def constants(text):
-        record = text[text.index("record Data") : text.index("end Data")]
-        return {name: float(value) for name, value in re.findall(r"(\w+)=([-+.\de]+)", record)}
+    def numbers(text):
+        body = text[text.index("record Data") : text.index("end Tables")]
+        return [float(each) for each in re.findall(r"(?<![\w.])-?\d[\d.]*(?:e[-+]?\d+)?", body)]
 
-    fresh = constants(package_text(read_deck(deck("IEA-15-240-RWT-Monopile")), "Fresh"))
-    shipped = constants(
+    fresh = numbers(package_text(read_deck(deck("IEA-15-240-RWT-Monopile")), "Fresh"))
+    shipped = numbers(
         (MODELICA / "WindCosim/Turbines/Iea15MWMonopile.mo").read_text(encoding="utf-8")
     )
-    assert len(fresh) > 40
+    assert len(fresh) > 2000
     assert shipped == pytest.approx(fresh, rel=1e-5)
+
+
+def test_the_pitch_gains_are_rosco_s_and_hold_beyond_its_table():
+    """Gains that fell on towards feather would make a start take twice as long."""
+    design = read_deck(deck("BAR_10"))
+    discon = InputFile(deck("BAR_10").with_name("BAR_10_DISCON.IN"))
+    angles, gains = discon.numbers("PC_GS_angles"), -discon.numbers("PC_GS_KI")
+    pitch = np.radians([10, 20, 45, 90])
+    factor = np.interp(pitch, *design.gain_factors[:, [0, 2]].T)
+    ours = factor * design.fields["pitchKi"] / (1 + pitch / design.fields["gainHalvingPitch"])
+    assert ours == pytest.approx(np.interp(pitch, angles, gains), rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -95,9 +108,21 @@ def test_a_deck_that_cannot_be_imported_is_refused_by_its_cause(name, cause):
 def test_a_deck_saved_on_windows_reads_the_same(tmp_path):
     source = deck("NREL-2p8-127")
     shutil.copytree(source.parent, tmp_path / "deck")
+    blade = "NREL-2p8-127_ElastoDyn_blade.dat"
+    (tmp_path / "deck" / "Structure").mkdir()
+    (tmp_path / "deck" / blade).rename(tmp_path / "deck" / "Structure" / blade)
     for path in (tmp_path / "deck").rglob("*.*"):
         if path.suffix.lower() in (".fst", ".dat", ".in", ".txt"):
-            lines = path.read_text(encoding="utf-8", errors="replace").splitlines()
+            text = path.read_text(encoding="utf-8", errors="replace")
+            lines = text.replace(blade, f".\\structure\\{blade.upper()}").splitlines()
             path.write_text("\n".join(lines), encoding="utf-8-sig", newline="\r\n")
     saved, clean = read_deck(tmp_path / "deck" / source.name), read_deck(source)
     assert package_text(saved, "Same") == package_text(clean, "Same")
+
+
+@pytest.mark.parametrize("winds", ["", "11.4", "8 10 12"])
+def test_a_rotor_table_may_list_any_number_of_winds(tmp_path, winds):
+    power = "0.1 0.1 0.05\n0.45 0.1 -0.3\n0.3 -0.5 -2\n"
+    (tmp_path / "cp.txt").write_text(f"0 15 30\n2 8 14\n{winds}\n{power}" + "0.8 0.3 0\n" * 3)
+    table = read_rotor_table(tmp_path / "cp.txt")
+    assert (table.power[1, 0], table.thrust[0, 0]) == (0.45, 0.8)

@@ -1,5 +1,5 @@
 within WindCosim.Turbines;
-// Written by windcosim import (ebae18da).
+// Written by windcosim import (54a82193).
 package Iea15MWMonopile "Imported from IEA-15-240-RWT-Monopile"
   // The monopile is clamped at its foot. Soil, water and waves are left out.
   // The proportional gain stops at zero where ROSCO's changes sign.
@@ -7,7 +7,7 @@ package Iea15MWMonopile "Imported from IEA-15-240-RWT-Monopile"
   //   power, where ROSCO holds the torque.
   // Cut-in is 3 m/s and cut-out 25 m/s, the range that ROSCO is tuned for.
   // The shaft is rigid: the deck makes it so, or it is too stiff to matter.
-  // generatorLag and pitchLag: the deck has no such lag, so it is one integration step, 0.1 s.
+  // The deck gives no lag for the generator or the pitch drive, so one integration step is taken, 0.1 s.
   // AeroDyn's files are not read. The blades' lift and damping, the lag of the induced wind, and the tower's
   //   shadow, drag and sideways damping are scaled from the NREL 5 MW's.
 
@@ -143,7 +143,65 @@ package Iea15MWMonopile "Imported from IEA-15-240-RWT-Monopile"
       {0.364, 0.959, 0.845},
       {0.384, 0.951, 0.824},
       {0.404, 0.964, 0.826},
-      {0.424, 1.004, 0.861}};
+      {0.424, 1.004, 0.861},
+      {0.444, 1.045, 0.896},
+      {0.464, 1.085, 0.93},
+      {0.484, 1.126, 0.965},
+      {0.504, 1.166, 1},
+      {0.524, 1.207, 1.034},
+      {0.544, 1.247, 1.069},
+      {0.564, 1.287, 1.104},
+      {0.584, 1.328, 1.138},
+      {0.604, 1.368, 1.173},
+      {0.624, 1.409, 1.208},
+      {0.644, 1.449, 1.242},
+      {0.664, 1.49, 1.277},
+      {0.684, 1.53, 1.312},
+      {0.704, 1.571, 1.347},
+      {0.724, 1.611, 1.381},
+      {0.744, 1.651, 1.416},
+      {0.764, 1.692, 1.451},
+      {0.784, 1.732, 1.485},
+      {0.804, 1.773, 1.52},
+      {0.824, 1.813, 1.555},
+      {0.844, 1.854, 1.589},
+      {0.864, 1.894, 1.624},
+      {0.884, 1.934, 1.659},
+      {0.904, 1.975, 1.693},
+      {0.924, 2.015, 1.728},
+      {0.944, 2.056, 1.763},
+      {0.964, 2.096, 1.797},
+      {0.984, 2.137, 1.832},
+      {1.004, 2.177, 1.867},
+      {1.024, 2.218, 1.901},
+      {1.044, 2.258, 1.936},
+      {1.064, 2.298, 1.971},
+      {1.084, 2.339, 2.005},
+      {1.104, 2.379, 2.04},
+      {1.124, 2.42, 2.075},
+      {1.144, 2.46, 2.109},
+      {1.164, 2.501, 2.144},
+      {1.184, 2.541, 2.179},
+      {1.204, 2.582, 2.213},
+      {1.224, 2.622, 2.248},
+      {1.244, 2.662, 2.283},
+      {1.264, 2.703, 2.317},
+      {1.284, 2.743, 2.352},
+      {1.304, 2.784, 2.387},
+      {1.324, 2.824, 2.421},
+      {1.344, 2.865, 2.456},
+      {1.364, 2.905, 2.491},
+      {1.384, 2.946, 2.525},
+      {1.404, 2.986, 2.56},
+      {1.424, 3.026, 2.595},
+      {1.444, 3.067, 2.629},
+      {1.464, 3.107, 2.664},
+      {1.484, 3.148, 2.699},
+      {1.504, 3.188, 2.733},
+      {1.524, 3.229, 2.768},
+      {1.544, 3.269, 2.803},
+      {1.564, 3.309, 2.837},
+      {1.584, 3.35, 2.872}};
     // Wind, and the least pitch beyond data.minPitch: for light wind, and to shave the peak of the thrust.
     constant Real extraPitch[:, :] = {
       {3, 0.06},

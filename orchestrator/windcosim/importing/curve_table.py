@@ -9,7 +9,6 @@ import pandas as pd
 
 from windcosim.core.arrays import Floats
 from windcosim.core.errors import InputError
-from windcosim.core.units import conversion
 from windcosim.importing.curves import (
     AIR_DENSITY,
     Curve,
@@ -21,14 +20,16 @@ from windcosim.importing.curves import (
 )
 from windcosim.importing.design import Notes
 from windcosim.tables import read_frame
+from windcosim.tables.labels import match_label, unit_factor
+from windcosim.tables.quantities import WIND_SPEED, Quantity
 
 # Each label goes to the first pattern that its words fit.
 _LABELS = {
-    "thrust coefficient": r"\bc ?t\b|thrust ?co?e?f",
-    "power coefficient": r"\bc ?p\b|power ?co?e?f",
+    "thrust coefficient": r"\bc ?ts?\b|thrust ?co?e?f|schub(bei|ko)",
+    "power coefficient": r"\bc ?ps?\b|power ?co?e?f|leistungs(bei|ko)",
     "thrust": r"thrust",
-    "power": r"power|\bp\b|\bpwr\b|output|^[km]?w$",
-    "wind speed": r"wind(?! dir)|^(hub |mean )?(speed|velocity|v|u|ws|wsp|vhub)\b|^m s$",
+    "power": r"power|leistung|\bp(el|wr)?\b|output|^[km]?w$",
+    "wind speed": r"wind(?! dir)|^(hub |mean )?(speed|velocity|v|u|ws)\b|^m s$",
 }
 _BRACKETED = re.compile(r"[\[(]([^\])]*)[\])]")
 
@@ -40,7 +41,9 @@ class _Columns:
         for label in self._frame:
             spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(label))
             words = " ".join(re.findall(r"[a-z]+", spaced.lower()))
-            if found := next((k for k, v in _LABELS.items() if re.search(v, words)), None):
+            is_speed = match_label(str(label), WIND_SPEED).rank > 1  # as a wind table would have it
+            fitting = (key for key, pattern in _LABELS.items() if re.search(pattern, words))
+            if found := next(fitting, "wind speed" if is_speed else None):
                 self._labels.setdefault(found, []).append(str(label))
 
     def __contains__(self, quantity: str) -> bool:
@@ -70,10 +73,10 @@ class _Columns:
                 f"'{label}' has no number in {gaps} of its rows. They are left out."
             )
         stated = _BRACKETED.findall(label)
-        last_word = re.split(r"[\s_,]+", re.sub(r"m_s$|ms$", "m/s", label))[-1]
+        last_word = re.split(r"[\s_,]+", re.sub(r"m_s$", "m/s", label))[-1]
         for text in (*stated, last_word, label.rpartition("/")[2]):
             with suppress(InputError):
-                return values * conversion(text, unit), True
+                return values * unit_factor(text, Quantity(quantity, unit, "")), True
         if stated and unit != "1":
             raise InputError(f"The unit of the column '{label}' must convert to {unit}.")
         return values, False

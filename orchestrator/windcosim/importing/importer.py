@@ -70,8 +70,8 @@ def _stabilise(design: Design, descriptor: dict[str, Any]) -> list[float]:
         if not _unstable_winds(load_turbine(descriptor | {"parameters": parameters}), design):
             design.fields |= gains
             design.notes.assumed.append(
-                f"With its own pitch gains this model is unstable in {_listed(unstable)}. So the "
-                f"proportional gain is multiplied by {kp:g}, and the integral gain by {ki:g}."
+                f"The pitch loop would be unstable in {_listed(unstable)}. So its proportional "
+                f"and integral gains are {kp:.0%} and {ki:.0%} of what they were."
             )
             return []
     design.notes.assumed.append(

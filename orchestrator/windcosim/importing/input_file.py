@@ -1,6 +1,7 @@
 """An input file of OpenFAST or ROSCO, read by the names of its settings and columns.
 
-Lines and columns come and go between their releases, while the names stay.
+Lines and columns come and go between their releases, while the names stay. That is why the
+`openfast-io` package is not used: it reads by position, and so only the decks of its own release.
 """
 
 import re
@@ -12,6 +13,7 @@ from windcosim.core.arrays import Floats
 from windcosim.core.errors import InputError
 from windcosim.documents import limits
 from windcosim.documents.files import Decoder, read_start
+from windcosim.documents.section import resolve_path
 
 _WORD = re.compile(r""""[^"]*"|'[^']*'|!|[^\s,;!]+""")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?")
@@ -81,15 +83,11 @@ class InputFile:
 
     def file(self, name: str) -> Path:
         """The file that a setting names. Decks travel, so it is also sought beside this one."""
-        written = Path(self.text(name).replace("\\", "/"))
-        for path in (self.path.parent / written, self.path.parent / written.name):
-            if path.is_file():
+        written = self.text(name)
+        for text in filter(None, (written, re.split(r"[\\/]", written)[-1])):
+            if (path := resolve_path(text, self.path.parent)).is_file():
                 return path
-            if path.parent.is_dir():
-                for entry in path.parent.iterdir():
-                    if entry.name.lower() == path.name.lower() and entry.is_file():
-                        return entry
-        raise self.error(name, f"names {self.text(name)}, which does not exist.")
+        raise self.error(name, f"names {written}, which does not exist.")
 
     def table(self, count: str, *columns: str) -> list[Floats]:
         """Columns of the first table that has them all. The setting `count` gives its rows."""

@@ -13,6 +13,7 @@ from windcosim.importing.structure import structure_fields
 _BLADED_CONTROLLER = 5
 _LONGEST_STEP = 0.1
 _STIFFEST_SHAFT = 60.0  # rad/s. A faster mode is beyond what the wind or the controller excites
+_LAGS = {"generatorLag": "the generator", "pitchLag": "the pitch drive"}
 _WITHOUT_ROSCO = (
     "The gains and the rotor's table come from ROSCO's files. Tune ROSCO for this turbine, or "
     "import its power and thrust curves instead."
@@ -55,10 +56,10 @@ def read_deck(path: Path) -> Design:
             "The shaft is rigid: the deck makes it so, or it is too stiff to matter."
         )
     step = _max_step(fields, flexible)
-    ideal = {name: step for name in ("generatorLag", "pitchLag") if name not in fields}
+    ideal = {name: step for name in _LAGS if name not in fields}
     notes.assumed.append(
-        f"{' and '.join(ideal)}: the deck has no such lag, "
-        f"so it is one integration step, {step:.3g} s."
+        f"The deck gives no lag for {' or '.join(map(_LAGS.__getitem__, ideal))}, "
+        f"so one integration step is taken, {step:.3g} s."
     )
     notes.assumed.append(
         "AeroDyn's files are not read. The blades' lift and damping, the lag of the induced wind, "

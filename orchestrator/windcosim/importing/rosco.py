@@ -190,7 +190,8 @@ class Rosco:
         fit = least_squares(misfit, [1, 0, 1, 0.1], bounds=bounds).x * [-kp[0], -kp[0], -ki[0], 1]
         # Rounded, so that another machine's last digits give the same file.
         scheduled, offset, integral, halving = (float(f"{value:.3g}") for value in fit)
-        angles = np.arange(pitch[0], pitch[-1] + 2 * _GAIN_STEP, _GAIN_STEP)
+        # Up to feather: ROSCO holds its last gains, where the record's schedule would fall on.
+        angles = np.arange(pitch[0], max(pitch[-1], np.pi / 2) + _GAIN_STEP, _GAIN_STEP)
         factors = np.array(
             [
                 (-np.interp(angles, pitch, kp) - offset) / scheduled,

@@ -84,7 +84,8 @@ def read_rotor_table(path: Path) -> RotorTable:
             except ValueError:
                 raise InputError(f"{path}, line {line}: numbers are expected.") from None
     pitches, ratios = [row for _, row in rows[:2]] if len(rows) > 2 else [np.empty(0)] * 2
-    body = rows[2:] if len(rows) > 2 and len(rows[2][1]) == len(pitches) else rows[3:]
+    has_wind = len(rows) - 2 not in (2 * len(ratios), 3 * len(ratios))
+    body = rows[2 + has_wind :]
     if min(len(pitches), len(ratios)) < 3 or len(body) not in (2 * len(ratios), 3 * len(ratios)):
         raise InputError(
             f"{path} is no whole Cp_Ct_Cq table: it has {len(pitches)} pitches and {len(ratios)} "

@@ -104,7 +104,7 @@ def _operating_range(curves: TurbineCurves) -> tuple[float, float, float]:
     full = _AT_PEAK * min(power.max(), curves.rated_power or np.inf)
     knee = wind[np.argmax(power >= full)]
     # A zero just before the first power marks a step; one further off is where a slope begins.
-    sloped = first > 0 and wind[first - 1] > 0 and 0.2 < wind[first] - wind[first - 1] <= 1
+    sloped = first > 0 and wind[first - 1] > 0 and wind[first] - wind[first - 1] > 0.2
     cut_in = wind[first - sloped]
     if not 0 < cut_in < knee:
         raise InputError("The power curve must rise from its cut-in wind to its full power.")
