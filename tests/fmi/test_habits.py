@@ -47,8 +47,8 @@ def lag(wind, times):
     return steady_power(wind) + (2e6 - steady_power(wind)) * np.exp(-np.asarray(times) / 2)
 
 
-@pytest.mark.parametrize("habit", ["STILL_BEFORE_ZERO", "SAMPLED_FROM_ZERO"])
-@pytest.mark.parametrize("keys", [{}, {"settle": 60}], ids=["by-trial", "given"])
+@pytest.mark.parametrize("habit", ["STILL_BEFORE_ZERO", "SAMPLED_FROM_ZERO", "WAITS_UNTIL=25"])
+@pytest.mark.parametrize("keys", [{}, {"settle": 90}], ids=["by-trial", "given"])
 def test_an_fmu_that_waits_for_its_time_zero_is_settled_forwards(habitual, caplog, habit, keys):
     turbine = foreign.descriptor(habitual(habit), **keys)
     np.testing.assert_allclose(
@@ -75,6 +75,12 @@ def test_one_base_step_a_call_is_found_and_obeyed(habitual, caplog, reference, b
     assert f"default experiment's {base} s" in caplog.text
 
 
+def test_a_base_step_is_found_beside_an_output_that_follows_the_true_time(habitual):
+    path = habitual("BASE_STEP=0.01", "RIPPLES", extra_xml='<DefaultExperiment stepSize="0.01"/>')
+    power = run([load(path, settle=0)], np.full(11, 11.0))["power"]
+    np.testing.assert_allclose(power[-1, 0], lag(11, 1))
+
+
 def test_a_base_step_of_unknown_length_is_reported(habitual, caplog):
     run([load(habitual("BASE_STEP=0.01"), settle=0)], [8.0])
     assert "`fixed_step`" in caplog.text
@@ -88,7 +94,9 @@ def test_a_truly_variable_step_is_left_alone(build, caplog, macros):
 
 
 @on_linux
-@pytest.mark.parametrize("core", [f"{BINARIES}/foreign_core.so", "resources/lib/libcore.so.2"])
+@pytest.mark.parametrize(
+    "core", [f"{BINARIES}/foreign_core.so", "resources/lib/libcore.so.2", "resources/DISCON.dll"]
+)
 def test_state_in_a_second_library_is_kept_apart_by_default(habitual, core):
     fmu = load(habitual(core=core), settle=0)
     power = run([fmu] * 2, np.tile([7.0, 11.0], (11, 1)))["power"]
@@ -166,6 +174,7 @@ def test_an_fmus_units_are_read_as_modelicas(build):
     path = build(units={"tau": "H", "resource": "h"})
     signals = run([load(path, ["tau", "resource"], settle=0)], [8.0])
     assert (signals["tau"], signals["resource"]) == (2, 42 * 3600)
+    assert load(path, parameters={"tau": "3 H"}).parameters()["tau"] == 3
     with pytest.raises(InputError, match="'H' is not a known unit"):
         load(path, parameters={"tau": "2 min"})
     assert Scenario(duration="2 H", layout={"x": [0], "y": [0]}, wind={"speed": 8}).duration == 7200

@@ -98,6 +98,8 @@ def _symbol(name: str, typed: bool) -> tuple[float, Dimension] | None:
 
 def conversion(unit: str, target: str) -> float:
     """The factor that turns a value in `unit` into one in `target`."""
+    if unit == target:  # which may be an FMU's own, and unknown here
+        return 1.0
     factor, dimension = parse_unit(unit, typed=True)
     target_factor, target_dimension = parse_unit(target)
     if dimension != target_dimension:

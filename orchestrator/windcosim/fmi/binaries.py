@@ -30,6 +30,12 @@ _RUNTIME = re.compile(
 )
 _MACH_O = b"\xcf\xfa\xed\xfe"
 _MACH_O_ARM = 0x0100000C
+_LOADABLE = re.compile(
+    {"win32": rb"MZ.\0", "darwin": _MACH_O + rb"|\xca\xfe\xba\xbe\0\0\0[\x01-\x04]"}.get(
+        sys.platform, rb"\x7fELF.{12}\x03\0"
+    ),
+    re.DOTALL,
+)
 _REFUSED = 3
 _TRY_LOADING = f"""import ctypes, os, sys
 try:
@@ -97,13 +103,22 @@ def further_libraries(package: Package) -> list[str]:
     names = set()
     for path in package.folder.rglob("*"):
         match = pattern.fullmatch(path.name)
-        if not match or _RUNTIME.fullmatch(match[1]):
+        stem = match[1] if match else path.name
+        if _RUNTIME.fullmatch(stem) or not (match or _is_program(path)):
             continue
         top, *below = path.relative_to(package.folder).parts
         for_a_platform = top == "binaries" and len(below) > 1
-        if not for_a_platform or (below[0] in here and match[1] not in own):
+        if not for_a_platform or (below[0] in here and stem not in own):
             names.add(path.name)
     return sorted(names)
+
+
+def _is_program(path: Path) -> bool:
+    """Whether a file holds code to load here. On Linux too, a library may be named DISCON.dll."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return _LOADABLE.match(file.read(18)) is not None
 
 
 def _on_arm() -> bool:

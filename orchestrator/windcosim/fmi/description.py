@@ -72,6 +72,14 @@ class Description(NamedTuple):
     variables: dict[str, Variable]
     units: dict[str, Unit]
 
+    @property
+    def by_openmodelica(self) -> bool:
+        return self.tool.startswith("OpenModelica")
+
+    @property
+    def by_portable_compiler(self) -> bool:
+        return self.tool.startswith("windcosim")
+
     def to_json(self) -> str:
         return json.dumps(self)
 

@@ -51,9 +51,10 @@ class Status(IntEnum):
 def explain(spec: InstanceSpec, status: Status, subject: str) -> str:
     """`subject` is the FMI function without its prefix, or the output that is out of bounds."""
     call = f"fmi{spec.version}{subject}"
+    hint = " (--debug switches its logging on)" if spec.log_categories == () else ""
     match status:
         case Status.DISCARD:
-            return f"it discarded the step ({call}); a shorter `max_step` may help"
+            return f"it discarded the step ({call}); a shorter `max_step` may help{hint}"
         case Status.ENDED:
             return "it asked to end the simulation"
         case Status.NOT_FINITE:
@@ -75,5 +76,4 @@ def explain(spec: InstanceSpec, status: Status, subject: str) -> str:
             return "its derivatives are not finite, or too stiff to integrate"
         case Status.NO_MEMORY:
             return "there is no memory for its instances"
-    hint = " (--debug switches its logging on)" if spec.log_categories == () else ""
     return f"{call} returned the status {status.name.lower()}{hint}"

@@ -22,7 +22,6 @@ from windcosim.fmi.parameters import lay_out, parameter_number, start_value
 
 _MAX_STEP = "maxStep"
 _TOLERANCE = 1e-7
-_OURS, _OPENMODELICA = "windcosim", "OpenModelica"
 
 
 class FmuType:
@@ -51,6 +50,8 @@ class FmuType:
         """Set when it has hung on its way forwards from time 0, but settles in negative time."""
         self.base_steps: dict[float, float | None] = {}
         """For each `step` tried, the only step that it was found to take, if there is one."""
+        self.dead_times: dict[float, int] = {}
+        """For each `step` tried, the samples that pass before its power answers its inputs."""
         try:
             self.ports = ports.map_roles(self.description, descriptor)
             """The variable that plays each role, and each extra one, with its factor to SI."""
@@ -73,8 +74,9 @@ class FmuType:
     @property
     def trims_itself(self) -> bool:
         """Whether it is one of our models, which start at the operating point of their inputs."""
-        like_ours = self.tool.startswith(_OPENMODELICA) and _MAX_STEP in self.description.variables
-        return self.descriptor.model is not None or self.tool.startswith(_OURS) or like_ours
+        like_ours = self.description.by_openmodelica and _MAX_STEP in self.description.variables
+        built_here = self.descriptor.model is not None
+        return built_here or self.description.by_portable_compiler or like_ours
 
     @property
     def settling_time(self) -> float | None:
@@ -162,14 +164,14 @@ class FmuType:
     def _needs_private_libraries(self) -> bool:
         if self.once_per_process or self.descriptor.isolation == "library":
             return True
-        known = self.tool.startswith((_OURS, _OPENMODELICA))
+        known = self.description.by_portable_compiler or self.description.by_openmodelica
         return not known and self.descriptor.isolation != "none"
 
     def _choose_interface(self) -> str:
         offered, wanted = self.description.interfaces, self.descriptor.interface
         if wanted == "auto":
             # OpenModelica's own solvers are either unstable or slow.
-            first = "model_exchange" if self.tool.startswith(_OPENMODELICA) else "co_simulation"
+            first = "model_exchange" if self.description.by_openmodelica else "co_simulation"
             return first if first in offered else next(iter(offered))
         if wanted not in offered:
             raise InputError(

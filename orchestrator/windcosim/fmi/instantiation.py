@@ -9,7 +9,6 @@ from windcosim.fmi.descriptor import Descriptor
 from windcosim.fmi.instance_spec import InstanceSpec
 
 _COMPLAINT = re.compile("warn|discard|error|fatal", re.IGNORECASE)
-_OURS, _OPENMODELICA = "windcosim", "OpenModelica"
 
 
 def spec_for(
@@ -37,7 +36,7 @@ def spec_for(
         needs_completed_step=offer.needs_completed_step and not _is_smooth(description, descriptor),
         # Our own FMUs never discard a step, and OpenModelica's are corrupted by restoring.
         restores_state=offer.restores_state
-        and not description.tool.startswith((_OURS, _OPENMODELICA)),
+        and not (description.by_portable_compiler or description.by_openmodelica),
         log_categories=_log_categories(description, runs_python),
         runs_python=runs_python,
         # A Python model keeps its state in modules, which are always private.
@@ -62,7 +61,7 @@ def _is_smooth(description: Description, descriptor: Descriptor) -> bool:
     The portable compiler asks only where it has assertions to check.
     """
     shipped = (descriptor.model or "").startswith("WindCosim.") and not descriptor.sources
-    return shipped and description.tool.startswith(_OPENMODELICA) and not description.indicators
+    return shipped and description.by_openmodelica and not description.indicators
 
 
 def _log_categories(description: Description, runs_python: bool) -> tuple[str, ...] | None:

@@ -46,6 +46,10 @@ def within(band: Floats, outputs: Floats) -> bool:
     return bool(np.all((band[0] - margin <= outputs) & (outputs <= band[1] + margin)))
 
 
+def outlasts_glance(samples: int, clock: Clock, step: float) -> bool:
+    return samples > sum(_opening(clock, step))
+
+
 def longest_trial(clock: Clock, step: float) -> int:
     return sum(_opening(clock, step)) + _MOST_WINDOWS * _window(step)
 
@@ -78,10 +82,12 @@ def run_until_steady(
     sample: Floats,
     step: float,
     idle: Callable[[], bool],
+    dead_time: Callable[[], int],
 ) -> Trial:
     """Judges by the roles alone: a recorded variable may be an angle or a counter.
 
     `idle` tells whether `sample` shows no power, as it does while an FMU waits to start up.
+    `dead_time` gives the samples for which it holds a start value, which is no rest either.
     """
     spec, window = assignment.spec, _window(step)
     watched = [port for port in spec.outputs if port.row < spec.finite_rows]
@@ -103,6 +109,9 @@ def run_until_steady(
     # Some FMUs have no outputs before their first step, and need that one alone.
     least = int(not np.all(jump <= motion + _STEADY * scale))
     at_rest = np.all(motion <= _STEADY * scale)
+    if wait := dead_time() if at_rest else 0:
+        range_over(wait)
+        at_rest = False
     if at_rest and not idle():
         return Trial(least, opening)  # what it does later by itself belongs to the run
 
@@ -115,7 +124,7 @@ def run_until_steady(
         if quiet == _QUIET_WINDOWS:
             if windows == quiet and at_rest:
                 return Trial(least, opening)
-            lead = first_tick + glance + (windows - quiet) * window
+            lead = first_tick + glance + wait + (windows - quiet) * window
             return Trial(lead, ranges[-1], transient=True)
         del ranges[_COMPARED_WINDOWS:-_COMPARED_WINDOWS]
     transient, drifting = _judge_restless(opening, np.array(ranges), scale)
@@ -123,7 +132,7 @@ def run_until_steady(
         return Trial(least, opening)
     names = tuple(port.name for port, moves in zip(watched, drifting, strict=True) if moves)
     band = _envelope(np.array(ranges[_COMPARED_WINDOWS:]))
-    return Trial(_MOST_WINDOWS * window, band, transient=True, drifting=names)
+    return Trial(wait + _MOST_WINDOWS * window, band, transient=True, drifting=names)
 
 
 def _opening(clock: Clock, step: float) -> tuple[int, int]:

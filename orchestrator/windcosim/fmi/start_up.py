@@ -14,6 +14,7 @@ from windcosim.fmi.fmu_type import FmuType
 from windcosim.fmi.group import Assignment, Placement
 from windcosim.fmi.group_runner import GroupRunner
 from windcosim.fmi.messages import warn_once
+from windcosim.fmi.response import dead_time
 
 _IDLE = 1e-6  # of rated power
 
@@ -75,8 +76,10 @@ class StartUp:
             if settling.within(forwards.band, settling.role_outputs(self.assignment, sample)):
                 return True
             # Parts that waited for time 0 move at once; an event at a later time is the run's.
-            if not self._idle(sample) and settling.stays(
-                runner, self.assignment, sample, self.step
+            if (
+                not self._idle(sample)
+                and settling.stays(runner, self.assignment, sample, self.step)
+                and not self._wait()
             ):
                 warn_once(
                     f"{self.fmu.descriptor.name} is at rest at its time 0, but changes later by "
@@ -119,7 +122,7 @@ class StartUp:
         with self.new_runner() as runner:
             self._start(runner, sample, longest, negative_time, quiet=True)
             trial = settling.run_until_steady(
-                runner, self.assignment, sample, self.step, lambda: self._idle(sample)
+                runner, self.assignment, sample, self.step, lambda: self._idle(sample), self._wait
             )
         if trial.drifting and not self.probing:
             warn_once(
@@ -135,6 +138,11 @@ class StartUp:
         clock = self.assignment.clock.starting_early(lead, negative_time=negative_time)
         runner.add(self.assignment._replace(clock=clock), self.placement, quiet=quiet)
         runner.start(sample)
+
+    def _wait(self) -> int:
+        """Its dead time, if that is long enough to be mistaken for rest."""
+        samples = dead_time(self.fmu, self.assignment, self.step)
+        return samples * settling.outlasts_glance(samples, self.assignment.clock, self.step)
 
     def _idle(self, sample: Floats) -> bool:
         if "power" not in self.fmu.outputs:

@@ -40,6 +40,12 @@ int fmi2DoStep(Model *m, double time, double length) {
 #ifdef STILL_BEFORE_ZERO
     if (time < 0) return 0;
 #endif
+#ifdef WAITS_UNTIL
+    if (time < WAITS_UNTIL) return 0;
+#endif
+#ifdef RIPPLES
+    m->v[SPEED] = sin(time);
+#endif
 #ifdef BASE_STEP
     length = BASE_STEP;
 #endif

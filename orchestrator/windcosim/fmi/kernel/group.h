@@ -11,7 +11,7 @@ enum { OK, WARNING, DISCARD, ERROR, FATAL, PENDING, ENDED, NOT_FINITE, MISSING, 
        DIVERGED };
 enum { RECOVERED = -1 }; /* logged in place of a status, as in messages.py */
 
-/* In the order of VALUE_TYPES in spec.py. */
+/* In the order of VALUE_TYPES in instance_spec.py. */
 enum { FLOAT64, FLOAT32, INT8, UINT8, INT16, UINT16, INT32, UINT32, INT64, UINT64, BOOLEAN, STRING,
        VALUE_TYPES };
 

@@ -72,11 +72,8 @@ class KernelGroup(Group):
         return Fault(group.fault_member, steps_done, explain(self.spec, status, subject))
 
     def _describe(self, libraries: Sequence[ctypes.CDLL], height: int, width: int) -> CGroup:
-        spec, assignment, parameter_values = (
-            self.spec,
-            self.assignment,
-            self.assignment.parameter_values,
-        )
+        spec, assignment = self.spec, self.assignment
+        parameter_values = assignment.parameter_values
         return CGroup(
             version=spec.version,
             model_exchange=spec.model_exchange,

@@ -101,10 +101,9 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "WINDCOSIM_CACHE": str(cache_folder())},
+            # Ctrl-C is for the parent, which then ends the run in order.
             start_new_session=True,
-            creationflags=getattr(
-                subprocess, "CREATE_NEW_PROCESS_GROUP", 0
-            ),  # Ctrl-C is for the parent, which then ends the run in order
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._replies: SimpleQueue[wire.Message | None] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
