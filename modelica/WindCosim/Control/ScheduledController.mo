@@ -4,7 +4,8 @@ block ScheduledController "The baseline controller with a least pitch that depen
     extraPitch=atMeanWind,
     steadyExtraPitch=atWind,
     leastPitch=max(supervisor.leastPitch, data.minPitch + atMeanWind));
-  constant Real pitchSchedule[:, :] "Evenly spaced winds, and the least pitch beyond fine pitch at each";
+  constant Integer scheduleRows "Stated, as rumoca cannot infer it for a model in another package";
+  constant Real pitchSchedule[scheduleRows, 2] "Evenly spaced winds, and the least pitch beyond fine pitch at each";
 protected
   Units.Angle atMeanWind;
   Units.Angle atWind;

@@ -1,5 +1,5 @@
 within WindCosim.Turbines;
-// Written by windcosim import (54a82193).
+// Written by windcosim import (f8098d34).
 package Iea15MWMonopile "Imported from IEA-15-240-RWT-Monopile"
   // The monopile is clamped at its foot. Soil, water and waves are left out.
   // The proportional gain stops at zero where ROSCO's changes sign.
@@ -82,6 +82,7 @@ package Iea15MWMonopile "Imported from IEA-15-240-RWT-Monopile"
       data=data,
       torqueTable=torqueTable,
       pitchesEarly=true,
+      scheduleRows=89,
       pitchSchedule=Tables.extraPitch,
       kpFactor=kpFactor,
       kiFactor=kiFactor,
