@@ -17,8 +17,9 @@ from types import ModuleType
 def stand_in(old: str, new: str) -> None:
     """Called by our module `old` while it is imported, to give it its contents."""
     module, ours = sys.modules[old], import_module(new)
-    here = Path(__file__).resolve().parent
-    theirs = PathFinder.find_spec(old, [p for p in sys.path if Path(p).resolve() != here])
+    # A checkout may be on the path beside an installed copy, and neither is the user's.
+    elsewhere = [folder for folder in sys.path if not Path(folder, f"{__name__}.py").is_file()]
+    theirs = PathFinder.find_spec(old, elsewhere)
     sys.meta_path.insert(0, _Aliases(old, new))
     if theirs and theirs.loader:
         module = sys.modules[old] = module_from_spec(theirs)

@@ -1,7 +1,9 @@
 """Our import names, old and new, beside a user's own modules of the old ones."""
 
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from support.runs import COMMAND
@@ -51,6 +53,11 @@ assert orchestrator.__version__ == windcosim.__version__
 """
     python(tmp_path, sys.executable, "-c", script)
     assert "compare" in python(tmp_path, sys.executable, "-m", "orchestrator", "--help")
+
+
+def test_a_second_copy_of_the_old_names_is_not_taken_for_the_users(tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "old_names", tmp_path, dirs_exist_ok=True)
+    python(tmp_path, sys.executable, "-c", "from orchestrator import Scenario")
 
 
 PROJECTS = {
