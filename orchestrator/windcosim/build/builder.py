@@ -89,7 +89,7 @@ def _own_code() -> str:
 def _compile(model: str, libraries: list[Library], out: Path, omc: Path | None) -> None:
     from tempfile import TemporaryDirectory
 
-    from windcosim.build import optional_inputs
+    from windcosim.build.accommodation import accommodate
     from windcosim.build.workspace import Workspace
 
     if omc:
@@ -103,14 +103,12 @@ def _compile(model: str, libraries: list[Library], out: Path, omc: Path | None) 
 
     folder = partial(TemporaryDirectory, prefix="windcosim-build-", ignore_cleanup_errors=True)
     with folder() as first, folder() as second:
-        workspace = Workspace(libraries, Path(first).resolve())
         try:
-            compile_in(workspace)
+            compile_in(Workspace(libraries, Path(first).resolve()))
         except InputError as error:
-            if not optional_inputs.may_be_unconnected(error, workspace):
-                raise
             workspace = Workspace(libraries, Path(second).resolve())
-            optional_inputs.hold_at_defaults(workspace)
+            if not accommodate(workspace, model, error):
+                raise
             try:
                 compile_in(workspace)
             except InputError:

@@ -37,6 +37,17 @@ def member_names(workspace: Workspace, one: ModelicaClass) -> set[str]:
     return own | set(_members(workspace, _Type(one.name, one)))
 
 
+def declared_twice(workspace: Workspace, one: ModelicaClass) -> set[str]:
+    """The components that it both declares and inherits, other than by `redeclare`."""
+    own, inherited = set[str](), set[str]()
+    for kind, element in _declared(workspace, one):
+        if _is_base(kind, element):
+            inherited |= _members(workspace, kind).keys()
+        elif "redeclare" not in element.prefixes:
+            own.add(element.name)
+    return own & inherited
+
+
 def _check(
     workspace: Workspace, element: Element, kind: _Type | None, scope: ModelicaClass, inherits: bool
 ) -> None:
