@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import dis
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from inspect import get_annotations
+from functools import lru_cache
+from inspect import get_annotations, isfunction
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
@@ -104,7 +107,7 @@ class Scada:
 
 
 class _Yielding:
-    """A method of `Controller` that gives way to a mixin's or a dataclass's own of its name."""
+    """A method of `Controller` that gives way to a subclass's own use of its name."""
 
     def __init__(self, method: Callable[..., None]) -> None:
         self._method, self._name = method, method.__name__
@@ -113,7 +116,20 @@ class _Yielding:
         if instance is None and self._name in get_annotations(owner):
             raise AttributeError(self._name)  # or the dataclass takes it for the field's default
         later = super(Controller, owner if instance is None else instance)
+        if instance is not None and _assigns(owner, self._name):
+            return getattr(later, self._name)  # absent until set, for `hasattr(self, "log")`
         return getattr(later, self._name, self._method.__get__(instance, owner))
+
+
+@lru_cache(maxsize=64)
+def _assigns(cls: type, name: str) -> bool:
+    """Whether a method of the class has the statement `self.NAME = ...`."""
+    methods = filter(isfunction, (member for base in cls.__mro__ for member in vars(base).values()))
+    return any(
+        (step.opname, step.argval) == ("STORE_ATTR", name) and before.argrepr.endswith("self")
+        for method in methods
+        for before, step in pairwise(dis.get_instructions(method))
+    )
 
 
 def _yielding(method: _Method) -> _Method:

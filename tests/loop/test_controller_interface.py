@@ -79,6 +79,23 @@ def test_a_controllers_own_log_and_finish_stay_its_own(caplog):
         def step(self, scada):
             self.log.append(scada.time)
 
+    class Lazy(Controller):
+        finish = property(lambda self: {}["not yet"])
+
+        def step(self, scada):
+            if not hasattr(self, "log"):
+                self.log = []
+            self.log.append(scada.time)
+
+    class Delegating(Controller):
+        def step(self, scada):
+            self.part = Lazy()
+            self.part.log = "its own"
+            self.log(clock=scada.time)
+
+    lazy = Lazy()
+    assert simulate(PAIR, lazy).complete and lazy.log == [0, 1, 2, 3]
+    assert "controller.clock" in simulate(PAIR, Delegating()).farm
     mixed, fields = Mixed(), Fields([], 3.0, 1.0)
     assert simulate(PAIR, mixed).complete and simulate(PAIR, fields).complete
     assert (mixed.noted, fields.log, caplog.text) == ("here", [0, 1, 2, 3], "")

@@ -99,7 +99,7 @@ class GuardedController:
         try:
             finish = self._controller.finish
             signature(finish).bind()
-        except (AttributeError, TypeError, ValueError):
+        except USER_ERRORS:
             return
         try:
             finish()
