@@ -49,6 +49,7 @@ def test_options_change_the_scenario_for_one_episode_or_are_refused():
         ({"wind.sped": 7}, "speed"),
         ({"layout.grid.columns": 4}, "4 turbines"),
         ({"seed": 3}, "seed=n"),
+        ({"controller.type": "apc"}, "the actions take its place"),
     ]:
         with pytest.raises(InputError, match=message):
             env.reset(options=options)

@@ -100,6 +100,8 @@ class FarmEnv(gymnasium.Env[Vector, Vector]):
                 '`options` holds keys of the scenario, as {"wind.speed": 9}. '
                 "Give a seed as reset(seed=n)."
             )
+        if any(str(key).lower().partition(".")[0] == "controller" for key in options or ()):
+            raise InputError("`options` cannot set the controller: the actions take its place.")
         scenario, rated, ranges = self._scenario, self._rated, self._ranges
         if options or self._is_changed:
             scenario = scenario.replace(options or {})
