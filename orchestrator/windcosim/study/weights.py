@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,16 +13,20 @@ import numpy as np
 import pandas as pd
 
 from windcosim.core.errors import InputError, suggest
+from windcosim.core.units import parse_quantity
 from windcosim.study.plan import described
 from windcosim.study.wind_resource import DIRECTION, SPEED, TURBULENCE, resource_weights
 from windcosim.tables import read_frame
+from windcosim.tables.angles import spelled_angle
+from windcosim.tables.quantities import WIND_DIRECTION
 
 _OTHER_NAMES = {
     DIRECTION: ("direction", "wd"),
     SPEED: ("speed", "ws"),
     TURBULENCE: ("turbulenceintensity", "ti"),
-    "weight": ("probability", "frequency", "freq", "freqval", "hours"),
+    "weight": ("probability", "prob", "frequency", "freq", "freqval", "hours", "count"),
 }
+_FORM = "Give a row for each case, with a column for each key and one called `weight`."
 _UNIT = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])])?\s*", re.DOTALL)
 
 
@@ -36,6 +41,7 @@ def read_weights(
     hold keys that are not varied yet.
     """
     if isinstance(weights, pd.DataFrame):
+        weights = weights.reset_index() if all(weights.index.names) else weights
         return _checked(weights, "The weights", [*varied], settings)
     if not isinstance(weights, str | PathLike):
         raise InputError(f"The weights are a DataFrame or a file's path, not {weights!r:.80}.")
@@ -81,24 +87,33 @@ def _checked(
         if key is None:
             hint = suggest(str(name), known.values())
             kind = "varied key" if settings is None else "key of the scenario"
-            raise InputError(f"{where} have a column '{label}', which is no {kind}. {hint}")
+            raise InputError(f"{where} have a column '{label}', which is no {kind}. {hint} {_FORM}")
         if key in columns:
             raise InputError(f"{where} have two columns for {key}.")
         if (empty := values.isna().to_numpy()).any():
             raise InputError(f"{where} have no value for {key} in data row {empty.argmax() + 1}.")
         has_unit = unit not in (None, "", "-") and key != "weight"
-        columns[key] = [f"{value} {unit}" for value in values] if has_unit else values.tolist()
+        columns[key] = [_cell(key, value, unit if has_unit else None) for value in values]
     table = pd.DataFrame(columns)
     if "weight" not in table or len(columns) < 2:
-        raise InputError(
-            f"{where} need a column `weight`, and one for each key that it depends on."
-        )
+        raise InputError(f"{where} lack a column. {_FORM}")
     share = pd.to_numeric(table["weight"], errors="coerce").astype(float)
     if not (np.isfinite(share).all() and (share >= 0).all() and share.sum() > 0):
         raise InputError(f"{where} must be numbers, none negative and not all zero.")
     if (repeated := table.drop(columns="weight").duplicated()).any():
         raise InputError(f"{where} repeat {first_of(table[repeated].drop(columns='weight'))}.")
     return table.assign(weight=share / share.sum())
+
+
+def _cell(key: str, value: Any, unit: str | None) -> Any:
+    """As a scenario takes it. A weight may be "12 %", and a direction a point of the compass."""
+    if isinstance(value, str) and key == "weight":
+        with suppress(InputError):
+            return parse_quantity(value.replace(",", ".") if "%" in value else value, "1")
+    degrees = spelled_angle(str(value).strip(), WIND_DIRECTION)
+    if key.lower() == DIRECTION and degrees is not None:
+        return degrees
+    return f"{value} {unit}" if unit else value
 
 
 def _keys(settings: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
