@@ -136,6 +136,19 @@ def test_a_sweeps_metric_can_be_chosen(visit, tmp_path):
     assert page.locator("#response .point").count() == 2
 
 
+def test_the_toolbar_clears_a_legend_of_several_rows(visit, tmp_path):
+    vary = {"wind.speed": [6, 7, 8, 9], "wind.direction": [0, 90, 180], "demand": [1e6, 2e6, 3e6]}
+    page = visit(sweep(scenario(duration=1), vary, workers=0), tmp_path / "sweep.html")
+    assert page.input_value("#metric") == "tracking_rmse"
+    toolbar, legend, plot = (
+        page.locator(f"#response .{part}").bounding_box()
+        for part in ("modebar", "legend", "nsewdrag")
+    )
+    assert legend["height"] > 40
+    assert toolbar["y"] + toolbar["height"] <= legend["y"] + 2
+    assert legend["y"] + legend["height"] <= plot["y"] + 2
+
+
 def test_a_reproduction_shows_a_miss_as_a_miss(visit, tmp_path):
     figures = [
         {"name": HOSTILE, "paper": 1, "ours": ours, "unit": "", "holds": holds, "criterion": ""}
@@ -144,7 +157,7 @@ def test_a_reproduction_shows_a_miss_as_a_miss(visit, tmp_path):
     about = {"name": "n", "title": "t", "source": "s", "seeds": 1, "figures": figures}
     write_json(tmp_path / "study.json", {"format_version": 1, "kind": "reproduction"} | about)
     page = visit(tmp_path)
-    assert page.inner_text("h2") == "1 of 2 criteria hold"
+    assert page.locator("h2").last.inner_text() == "1 of 2 criteria hold"
     assert page.locator("tr:has(.miss) td").first.text_content() == HOSTILE
     assert [drawn(page, "beside", trace, "x") for trace in range(3)] == [[1, 0.5], [1], [1]]
 

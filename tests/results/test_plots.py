@@ -92,6 +92,11 @@ def test_any_signals_of_any_turbines_can_be_plotted_and_shown_in_a_notebook():
     np.testing.assert_array_equal(figure.data[3].y, wide(results, "controller.shares")[0])
     assert figure.data[4].y == pytest.approx(results.farm["power"] / 1e6)
     assert figure.data[5].y[20] == 20
+    farm, turbine = results.plot(["farm.power", "power"], 0).data
+    assert (farm.name, farm.yaxis, turbine.yaxis) == ("Farm power", "y", "y2")
+    assert results.plot_map("0.25 min").data[1].marker.color == pytest.approx(
+        wide(results, "power").loc[15] / 1e6
+    )
     assert results.plot_turbine("B").data[-1].meta == "controller.shares"
     assert f"{results.metrics['mean_power'] / 1e6:.4g}" in results._repr_html_()
     with pytest.raises(InputError, match="Did you mean 'pitch'"):

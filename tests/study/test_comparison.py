@@ -1,12 +1,14 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
-from support.runs import scenario, scenario_file, windcosim
+from support.runs import Following, scenario, scenario_file, windcosim
 
 from windcosim import Figure, InputError, Reproduction, Scenario, compare, reproduce, simulate
 from windcosim.core.statistics import paired_change
+from windcosim.study.comparison import changes
 
 
 def test_the_interval_is_that_of_a_paired_t_test():
@@ -28,6 +30,20 @@ def test_a_positive_metric_never_falls_by_more_than_all_of_it():
     change, low, high = paired_change(np.array([1.0, 9.0]), np.array([0.2, 0.3]))
     assert -1 <= low < change < high
     assert change == pytest.approx(-0.95)
+
+
+def test_a_score_has_no_percentage_and_one_seed_that_moves_gives_no_interval():
+    runs = {"controller": [*"aaabbb"], "seed": [1, 2, 3] * 2}
+    runs |= {"precision_score": [-0.2, 0.1, 0.4, 0.9, 0.9, 0.9], "yaw_travel": [0, 2, 0, 0, 3, 0]}
+    score, travel = changes(pd.DataFrame(runs), "controller", "ab").to_dict("records")
+    assert score["difference"] == pytest.approx(0.8) and np.isnan(score["change"])
+    assert travel["change"] == pytest.approx(50) and np.isnan(travel["low"])
+
+
+def test_a_failed_case_is_named_in_python_too(caplog):
+    compare(scenario(duration=2), ["greedy", Following(lambda scada: 1 / 0)], seeds=2, workers=0)
+    (message,) = caplog.messages
+    assert "controller=Following, seed=1" in message and "ZeroDivisionError" in message
 
 
 @pytest.mark.parametrize("offset", [0, -3], ids=["positive", "negative"])

@@ -230,3 +230,16 @@ def test_an_edit_to_the_controller_names_the_stale_cases_and_reruns_them_on_requ
     again, ran = counted(*arguments, out=out, rerun_stale=True)
     assert ran == 1
     assert again.cases["energy"][0] > 1.5 * first.cases["energy"][0]
+
+
+@pytest.mark.parametrize(
+    ("demand", "best"),
+    [
+        ("9 MW", "lowest tracking_rmse is at controller=scheduler"),
+        (None, "highest energy is at controller=greedy"),
+    ],
+)
+def test_the_command_names_the_best_case(tmp_path, demand, best):
+    file = scenario_file(tmp_path, demand=demand, wake="none", duration=5)
+    vary = ["--vary", "controller=greedy,scheduler", "--workers", 0]
+    assert best in windcosim("sweep", file, *vary, "--out", tmp_path / "out").stdout

@@ -74,7 +74,7 @@ def compare(
         _print_changes(outcome)
     if report and out:
         report_to(out, as_json)
-    raise_for_failures(outcome.cases, ["controller"])
+    raise_for_failures(outcome.cases)
 
 
 def _print_changes(outcome: Comparison) -> None:

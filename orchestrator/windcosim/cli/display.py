@@ -80,12 +80,9 @@ def report_to(folder: Path, quietly: bool = False) -> None:
     click.echo(f"Report: {write_report(folder)}", err=quietly)
 
 
-def raise_for_failures(cases: pd.DataFrame, keys: Sequence[str]) -> None:
-    failed = cases[cases["status"] != "ok"]
-    lines = [
-        ", ".join(f"{key}={row[key]}" for key in [*keys, "seed"]) + f": {row['error']}"
-        for row in failed.drop_duplicates("error").head(5).to_dict("records")
-    ]
-    if lines:
-        heading = f"{len(failed)} of {len(cases)} cases failed. --debug shows where."
-        raise RunError("\n  ".join([heading, *lines]))
+def raise_for_failures(cases: pd.DataFrame) -> None:
+    if failed := (cases["status"] != "ok").sum():
+        raise RunError(
+            f"{failed} of {len(cases)} cases failed. The warnings above say why, "
+            "and --debug shows where."
+        )

@@ -20,7 +20,7 @@ from windcosim.cli.display import (
     report_to,
 )
 from windcosim.core.errors import InputError
-from windcosim.core.labels import HEADLINE, readable, scale
+from windcosim.core.labels import HEADLINE, MORE_IS_BETTER, readable, scale
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,19 +91,15 @@ def sweep(
     click.echo(
         f"{len(done)} of {len(cases)} cases succeeded; the table is {out / 'cases.parquet'}."
     )
-    # More would not fit a terminal.
-    metrics = [name for name in HEADLINE if name in done and not name.endswith(("_std", "_travel"))]
-    if outcome.varied and len(done):
-        _print(
-            done.groupby(outcome.varied, sort=False)[metrics].mean().reset_index(), outcome.varied
-        )
-    print_compilers(cases)
-    if weights is not None and len(done) == len(cases):
+    if outcome._is_weighted():
         click.echo(f"Weighted ({out / 'lifetime.csv'}, and turbine_lifetime.csv beside it):")
         _print_lifetime(outcome)
+    elif outcome.varied and len(done):
+        _print_means(done, outcome.varied, outcome._aim())
+    print_compilers(cases)
     if report:
         report_to(out)
-    raise_for_failures(cases, outcome.varied)
+    raise_for_failures(cases)
 
 
 def _axes(vary: Sequence[str]) -> dict[str, list[Any]]:
@@ -138,9 +134,11 @@ def _print_lifetime(outcome: Sweep) -> None:
     from windcosim.study.plan import described
 
     table = outcome.lifetime()
-    for row in table.head(_MOST_ROWS).to_dict("records"):
+    for number, row in enumerate(table.head(_MOST_ROWS).to_dict("records")):
         labels = described({key: row[key] for key in outcome.varied if key in row})
         energy = " ".join(readable("annual_energy", row["annual_energy"]))
+        if number and (first := table["annual_energy"][0]) > 0:
+            energy += f", {100 * (row['annual_energy'] / first - 1):+z.2f} % against the first"
         click.echo(f"{labels}{': ' if labels else ''}annual_energy {energy}")
         lines = [
             (
@@ -155,7 +153,12 @@ def _print_lifetime(outcome: Sweep) -> None:
             print_table([("lifetime load", "mean", "worst", "", "worst turbine"), *lines], "<>><<")
 
 
-def _print(table: pd.DataFrame, keys: Sequence[str]) -> None:
+def _print_means(done: pd.DataFrame, keys: list[str], aim: str) -> None:
+    from windcosim.study.weights import first_of
+
+    # More would not fit a terminal.
+    metrics = [name for name in HEADLINE if name in done and not name.endswith(("_std", "_travel"))]
+    table = done.groupby(keys, sort=False)[metrics].mean().reset_index()
     header = [f"{name} {scale(name)[1]}".strip() for name in table.columns]
     rows = [
         [str(v) if name in keys else readable(str(name), v)[0] for name, v in row.items()]
@@ -164,3 +167,6 @@ def _print(table: pd.DataFrame, keys: Sequence[str]) -> None:
     print_table([header, *rows], ">" * len(header))
     if len(table) > _MOST_ROWS:
         click.echo(f"  and {len(table) - _MOST_ROWS} more rows")
+    more = aim in MORE_IS_BETTER
+    best = table.sort_values(aim, ascending=not more, kind="stable")[keys]
+    click.echo(f"The {'highest' if more else 'lowest'} {aim} is at {first_of(best)}.")

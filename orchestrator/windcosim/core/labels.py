@@ -15,6 +15,14 @@ HEADLINE = (
     "pitch_travel",
     "yaw_travel",
 )
+MORE_IS_BETTER = (
+    "energy",
+    "mean_power",
+    "available_energy",
+    "reserve",
+    "lasting_reserve",
+    "precision_score",
+)
 LOADS = {
     "shaft": "Shaft",
     "tower": "Tower",

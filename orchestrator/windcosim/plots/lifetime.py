@@ -43,6 +43,11 @@ def rose_figure(weights: pd.DataFrame, direction: str, speed: str | None) -> go.
             marker={"color": colour, "line": {"color": "white", "width": 0.5}},
             hovertemplate="From %{theta}: %{r:.2f} %",
         )
+    # The scale stands where the petals are shortest, so that they do not hide it.
+    spokes = np.arange(22.5, 360, 45)
+    nearness = np.cos(np.radians(spokes[:, None] - weights[direction].to_numpy())).clip(0) ** 16
+    spoke = spokes[(nearness @ weights["weight"].to_numpy()).argmin()]
+    upright = {"angle": 90 - spoke, "tickangle": 90 - spoke, "tickfont_size": 11}
     polar = {
         "bgcolor": "white",
         "angularaxis": {
@@ -52,7 +57,8 @@ def rose_figure(weights: pd.DataFrame, direction: str, speed: str | None) -> go.
             "tickvals": list(range(0, 360, 45)),
             "ticktext": ["N", "NE", "E", "SE", "S", "SW", "W", "NW"],
         },
-        "radialaxis": {"ticksuffix": " %", "gridcolor": GRID, "showline": False, "nticks": 4},
+        "radialaxis": {"ticksuffix": " %", "gridcolor": GRID, "showline": False, "nticks": 4}
+        | upright,
     }
     legend = {"y": -0.08, "yanchor": "top"}
     return styled(figure, _HEIGHT, polar=polar, showlegend=bool(speed), legend=legend)

@@ -54,5 +54,5 @@ def beside_figure(figures: Sequence[Mapping[str, Any]]) -> go.Figure | None:
         "range": [len(pairs) - 0.5, -0.5],
         "showgrid": False,
     }
-    layout = {"barmode": "overlay", "margin": {"b": 10}, "legend": {"y": 1}}
+    layout = {"barmode": "overlay", "margin": {"b": 10}}
     return styled(figure, 60 + 40 * len(pairs), xaxis=xaxis, yaxis=yaxis, **layout)

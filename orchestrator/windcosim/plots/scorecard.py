@@ -48,7 +48,7 @@ def trade_offs_figure(scenarios: Mapping[str, Any]) -> go.Figure | None:
     labels = {"tickvals": list(range(len(_METRICS))), "ticktext": list(_METRICS.values())}
     figure.update_yaxes(range=[len(_METRICS) - 0.5, -0.5], showgrid=False, **labels)
     figure.update_annotations(font_size=14)
-    return styled(figure, 30 + 270 * rows, showlegend=False, margin={"b": 30})
+    return styled(figure, 46 + 270 * rows, showlegend=False, margin={"t": 52, "b": 30})
 
 
 def _marks(against: Mapping[str, Any], line: int, more_is_better: bool) -> list[go.Scatter]:

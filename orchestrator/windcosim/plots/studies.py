@@ -26,7 +26,7 @@ def changes_figure(changes: pd.DataFrame) -> go.Figure | None:
         min(len(metrics), _PANELS_ACROSS),
         shared_yaxes=True,
         subplot_titles=[title(metric) for metric in metrics],
-        horizontal_spacing=0.04,
+        horizontal_spacing=0.06,
         vertical_spacing=75 / (rows * row_height),
     )
     for place, metric in enumerate(metrics):
@@ -45,7 +45,7 @@ def changes_figure(changes: pd.DataFrame) -> go.Figure | None:
         )
         figure.add_trace(points, place // _PANELS_ACROSS + 1, place % _PANELS_ACROSS + 1)
     figure.update_xaxes(
-        nticks=4,
+        nticks=5,
         tickangle=0,
         ticksuffix=" %",
         rangemode="tozero",

@@ -16,12 +16,15 @@ LOGGED = "controller."
 """How the columns of a controller's logged signals begin."""
 
 _FARM_SIGNALS = {
+    "farm.power": ("Farm power", 1e6, "MW"),
+    "farm.available_power": ("Farm, available", 1e6, "MW"),
     "demand": ("Demand", 1e6, "MW"),
     "charge_power": ("Into the battery", 1e6, "MW"),
     "stored_energy": ("Stored", 3.6e9, "MWh"),
     "wind_direction": ("Wind direction", 1.0, "deg"),
     "grid_frequency": ("Grid frequency", 1.0, "Hz"),
 }
+_TOOLBAR = 26  # pixels
 _AXIS = {
     "gridcolor": GRID,
     "zeroline": False,
@@ -47,7 +50,9 @@ _TEMPLATE = {
 
 
 def styled(figure: go.Figure, height: int, **layout: Any) -> go.Figure:
-    return figure.update_layout(template=_TEMPLATE, height=height, **layout)
+    """The legend hangs below the toolbar, and pushes the plot down by as many rows as it has."""
+    legend = {"yref": "container", "y": 1 - _TOOLBAR / height, "yanchor": "top"}
+    return figure.update_layout(template=_TEMPLATE, height=height, **{"legend": legend} | layout)
 
 
 def as_text(name: object) -> str:

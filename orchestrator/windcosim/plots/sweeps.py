@@ -1,22 +1,21 @@
 """A sweep's metrics over its keys. Each trace's `meta` is its metric; the first is shown."""
 
 from collections.abc import Sequence
-from itertools import cycle, islice
+from itertools import islice, product
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from windcosim.core.labels import readable, scale
+from windcosim.core.labels import MORE_IS_BETTER, readable, scale
 from windcosim.core.statistics import margin_of_mean
 from windcosim.plots.case_names import case_labels, fitted, value_label
 from windcosim.plots.style import COLOURS, as_text, colour_bar, metric_label, styled
 
 _MOST_POINTS = 3000
-_MOST_LINES = 21
 _MOST_CELLS = 200_000  # over all metrics
 _MOST_WRITTEN = 150  # cells that have their value written in
-_MORE_IS_BETTER = ("energy", "mean_power", "available_energy", "reserve", "precision_score")
+_DASHES = ("solid", "dash", "dot")
 
 
 def heat_map_figure(
@@ -38,7 +37,7 @@ def heat_map_figure(
         values = means[metric].unstack().reindex(index=up, columns=across).to_numpy(float)
         if np.isnan(values).all():
             continue
-        more = metric in _MORE_IS_BETTER
+        more = metric in MORE_IS_BETTER
         row, column = divmod(int((np.nanargmax if more else np.nanargmin)(values)), len(across))
         shown = {"meta": metric, "visible": metric == metrics[0]}
         cells = go.Heatmap(
@@ -84,10 +83,11 @@ def response_figure(runs: pd.DataFrame, varied: Sequence[str], metrics: Sequence
     along = max(varied, key=lambda key: runs[key].nunique())
     others = [key for key in varied if key != along and runs[key].nunique() > 1]
     numeric = pd.api.types.is_numeric_dtype(runs[along]) and runs[along].dtype != bool
-    lines = list(islice(runs.groupby(others, sort=False), _MOST_LINES)) if others else [((), runs)]
+    styles = list(product(_DASHES, COLOURS))
+    lines = list(islice(runs.groupby(others, sort=False), len(styles))) if others else [((), runs)]
     traces = []
     for metric in metrics:
-        for (_, line), colour in zip(lines, cycle(COLOURS), strict=False):
+        for (_, line), (dash, colour) in zip(lines, styles, strict=False):
             seeds = (line[metric] / scale(metric)[0]).groupby(line[along], sort=numeric)
             means = seeds.mean()
             margins = margin_of_mean(seeds.std().to_numpy(), seeds.count().to_numpy())
@@ -101,6 +101,7 @@ def response_figure(runs: pd.DataFrame, varied: Sequence[str], metrics: Sequence
                 error_y={"array": margins[rows], "arrayminus": below[rows], "width": 4},
                 mode="lines+markers" if numeric else "markers",
                 marker={"color": colour, "size": 8},
+                line_dash=dash,
                 name=fitted(case_labels(line.head(1), others)[0]),
                 meta=metric,
                 visible=metric == metrics[0],

@@ -45,7 +45,7 @@ def table(metrics: Mapping[str, Any]) -> list[list[str]]:
         own = metrics[metric]
         mean, unit = readable(metric, own["mean"])
         means = [readable(metric, own[name]["mean"])[0] for name in BASELINES]
-        cells = [cell for name in BASELINES for cell in _change(metric, own[name])]
+        cells = [cell for name in BASELINES for cell in _change(own[name])]
         rows.append([metric, unit, mean, *means, *cells])
     return rows
 
@@ -62,9 +62,8 @@ def card_page(card: Mapping[str, Any]) -> str:
     )
 
 
-def _change(metric: str, against: Mapping[str, Any]) -> tuple[str, str]:
-    # A score has no natural zero, so a percentage of it says nothing.
-    if against["change"] is None or metric == "precision_score":
+def _change(against: Mapping[str, Any]) -> tuple[str, str]:
+    if against["change"] is None:
         return "", ""
     interval = "" if against["low"] is None else "{low:+z.1f} to {high:+z.1f} %".format(**against)
     if interval and against["high"] - against["low"] > _WIDEST:

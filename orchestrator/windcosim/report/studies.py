@@ -34,8 +34,8 @@ def sweep_page(sweep: Sweep) -> dict[str, Any]:
     page = _study_page(sweep.cases, sweep.varied, sweep.settings, sweep.weights is None)
     if sweep.varied and page["metrics"]:
         done = sweep.cases[sweep.cases["status"] == "ok"]
-        every = list(dict.fromkeys([*page["metrics"], *sweep._metrics()]))
-        metrics = every if len(done) <= _MOST_FOR_EVERY_METRIC else [*page["metrics"]]
+        others = sweep._metrics() if len(done) <= _MOST_FOR_EVERY_METRIC else []
+        metrics = list(dict.fromkeys([sweep._aim(), *page["metrics"], *others]))
         page["choices"] = [(m, metric_label(m), as_text(metric_label(m))) for m in metrics]
         page["figures"]["heat-map"] = heat_map_figure(done, sweep.varied, metrics)
         page["figures"]["response"] = response_figure(done, sweep.varied, metrics)

@@ -154,15 +154,15 @@ class Results:
             alone = isinstance(turbines, str) or not isinstance(turbines, Iterable)
             given: Any = [turbines] if alone else turbines
             numbers = [turbine_number(self, each) for each in given]
-        panels: dict[str, dict[str, Line]] = {}
+        panels: dict[str, Mapping[str, Line]] = {}
         for signal in [signals] if isinstance(signals, str) else signals:
             if signal in self.turbines:
                 times = self.turbines["time"].to_numpy()[:: len(names)]
                 values = self.turbines[signal].to_numpy().reshape(-1, len(names))
-                lines = {names[n]: (times, values[:, n]) for n in numbers}
-                panels.setdefault(signal, {}).update(lines)
+                panels[signal] = {names[n]: (times, values[:, n]) for n in numbers}
             elif (column := str(signal).removeprefix("farm.")) in self.farm:
-                panels.setdefault(column, {})[""] = self.farm["time"], self.farm[column]
+                name = signal if column in ("power", "available_power") else column
+                panels[name] = {"": (self.farm["time"], self.farm[column])}
             else:
                 known = [*self.turbines.columns, *self.farm.columns]
                 raise InputError(f"There is no signal '{signal}'. {suggest(str(signal), known)}")
@@ -192,10 +192,12 @@ class Results:
             raise InputError("This run has no loads: they need shaft_torque or tower_moment.")
         return figure
 
-    def plot_map(self, time: float = 0.0, signal: str = "power") -> Figure:
+    def plot_map(self, time: float | str = 0.0, signal: str = "power") -> Figure:
         """The farm from above at the sample nearest to `time`, turbines coloured by `signal`."""
-        wake_map = self._wake_map(signal)
-        return wake_map.picture(int(abs(self.farm["time"].to_numpy() - time).argmin()), signal)
+        from windcosim.core.units import parse_quantity
+
+        wake_map, seconds = self._wake_map(signal), parse_quantity(time, "s")
+        return wake_map.picture(int(abs(self.farm["time"].to_numpy() - seconds).argmin()), signal)
 
     def animate_map(self, signal: str = "power", frames: int = 30) -> Figure:
         """`plot_map` at so many times, spread over the run, with a slider and a play button."""

@@ -66,6 +66,7 @@ class Comparison(Study):
         """
         from windcosim.plots.signals import overlay_figure
 
+        signal = signal.removeprefix("farm.") if turbine is None else signal
         kept = self._time_series(turbine)
         if not kept:
             raise InputError("No time series were kept. Run with series=True, or --series.")
@@ -73,7 +74,8 @@ class Comparison(Study):
         if not lines:
             known = {name for own in kept.values() for name in own}
             whose = "The farm" if turbine is None else f"Turbine {turbine}"
-            raise InputError(f"{whose} has no signal '{signal}'. {suggest(signal, known)}")
+            hint = " For a turbine's signal, give `turbine`." * (turbine is None)
+            raise InputError(f"{whose} has no signal '{signal}'. {suggest(signal, known)}{hint}")
         tracks = signal == "power" and turbine is None and self.settings["demand"] is not None
         return overlay_figure(
             signal, lines, next(iter(kept.values()))["demand"] if tracks else None
@@ -113,7 +115,7 @@ def changes(runs: pd.DataFrame, column: str, labels: Sequence[str]) -> pd.DataFr
     import pandas as pd
 
     by_label = {label: runs[runs[column] == label].set_index("seed") for label in labels}
-    metrics = [name for name in runs.select_dtypes("number") if name != "seed"]
+    metrics = [name for name in runs.select_dtypes("number").columns if name != "seed"]
     rows = []
     for label in labels[1:]:
         baseline, theirs = by_label[labels[0]].align(by_label[label], "inner", axis=0)
@@ -121,16 +123,20 @@ def changes(runs: pd.DataFrame, column: str, labels: Sequence[str]) -> pd.DataFr
             pairs = np.array([baseline[metric], theirs[metric]], dtype=float)
             pairs = pairs[:, np.isfinite(pairs).all(axis=0)]
             if pairs.size:
-                rows.append([label, metric, pairs.shape[1], *_paired_change(*pairs)])
+                rows.append([label, metric, pairs.shape[1], *_paired_change(metric, *pairs)])
     return pd.DataFrame(rows, columns=[column, *_COLUMNS])
 
 
-def _paired_change(baseline: Floats, other: Floats) -> list[float]:
+def _paired_change(metric: str, baseline: Floats, other: Floats) -> list[float]:
     """Both means, their difference and its 95 % margin; then change, low and high in per cent."""
     differences, count = other - baseline, len(baseline)
     base, difference = float(baseline.mean()), float(differences.mean())
     margin = float(margin_of_mean(differences.std(ddof=1), count)) if count > 1 else np.nan
     per_cent = [100 * share for share in paired_change(baseline, other)]
+    if metric == "precision_score":  # it has no natural zero, so a percentage of it says nothing
+        per_cent = [np.nan] * 3
+    elif np.count_nonzero(baseline) < 2:  # one seed alone sets the ratio, as for a rare yaw move
+        per_cent[1:] = np.nan, np.nan
     return [base, float(other.mean()), difference, margin, *per_cent]
 
 

@@ -93,6 +93,9 @@ class Ledger:
     def status(self, key: str) -> str | None:
         return self._rows[key]["status"] if key in self._rows else None
 
+    def error(self, key: str) -> str:
+        return self._rows[key]["error"]
+
     def stale(self) -> tuple[list[dict[str, Any]], bool]:
         """The labels of stored cases whose inputs differ now, and whether the scenario's do."""
         if self.folder is None or not (self.folder / STUDY).exists():

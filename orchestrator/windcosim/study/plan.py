@@ -79,7 +79,7 @@ class Plan:
                 check_unchanged(versions[missing[place] // self.seeds])
                 ledger.add(cases[missing[place]]["key"], outcome)
                 show(done, len(cases))
-        _log_tracebacks(ledger)
+        _tell_of_failures(ledger)
         return ledger
 
     def _is_due(self, ledger: Ledger, number: int, retry_failed: bool) -> bool:
@@ -181,12 +181,16 @@ def _tell_of_stale(ledger: Ledger, rerun: bool) -> None:
     _log.warning("%s\nThose are run again.", text)
 
 
-def _log_tracebacks(ledger: Ledger) -> None:
-    if _log.isEnabledFor(logging.DEBUG):
-        failed = [case for case in ledger.index["cases"] if ledger.status(case["key"]) == "failed"]
-        for case in failed[:_MOST_NAMED]:
-            if trace := ledger.record(case["key"]).get("traceback"):
-                _log.debug("The case %s failed:\n%s", described(case["labels"]), trace)
+def _tell_of_failures(ledger: Ledger) -> None:
+    """Means and plots leave failed cases out, so the first case with each error is named."""
+    first: dict[str, dict[str, Any]] = {}
+    for case in ledger.index["cases"]:
+        if ledger.status(case["key"]) == "failed" and len(first) < _MOST_NAMED:
+            first.setdefault(ledger.error(case["key"]), case)
+    for error, case in first.items():
+        _log.warning("The case %s failed. %s", described(case["labels"]), error)
+        if trace := ledger.record(case["key"]).get("traceback"):
+            _log.debug("%s", trace)
 
 
 def check_size(variants: int, seeds: int) -> None:

@@ -89,6 +89,12 @@ class Sweep(Study):
         numbers = self.cases.select_dtypes("number").columns
         return [name for name in numbers if name not in (*self.varied, "seed")]
 
+    def _aim(self) -> str:
+        """The metric that cases are first judged by: under a demand, they all make its energy."""
+        done = self.cases[self.cases["status"] == "ok"]
+        tracks = "tracking_rmse" in done and done["tracking_rmse"].notna().all()
+        return "tracking_rmse" if tracks else "energy"
+
     def _is_weighted(self) -> bool:
         """Whether it has weights, and every case that they need."""
         succeeded = (self.cases["status"] == "ok").sum()
