@@ -244,7 +244,9 @@ def test_a_killed_sweep_resumes_with_what_is_missing(study, start):
 def test_cases_that_fail_or_take_their_worker_down_are_recorded_and_the_rest_go_on(study):
     # While one worker starts again, healthy cases wait behind a crashing one on the other.
     vary = ["--vary", "controller.level=-1,1,-3,2,-2", "--out", "out", "--workers", 2]
-    done = windcosim("sweep", "farm.yaml", *vary, cwd=study, env={"PAUSE": "0.2"})
+    # Dask closes a worker for good if it is still starting when this time has passed.
+    hasty = {"PAUSE": "0.2", "DASK_DISTRIBUTED__DEPLOY__LOST_WORKER_TIMEOUT": "10ms"}
+    done = windcosim("sweep", "farm.yaml", *vary, cwd=study, env=hasty)
     table = pd.read_parquet(study / "out" / "cases.parquet")
     assert table["status"].tolist() == ["failed", "ok"] * 2 + ["failed"]
     assert "took down" in table["error"][0]

@@ -26,6 +26,8 @@ _LOCAL_SETTINGS = {
     "distributed.scheduler.allowed-failures": 0,
     # A long native call must not look like a dead worker.
     "distributed.scheduler.worker-ttl": None,
+    # Or a worker that is starting again just this long after an earlier crash is closed for good.
+    "distributed.deploy.lost-worker-timeout": "3650d",
     "distributed.worker.daemon": False,
     "distributed.worker.profile.enabled": False,
     "distributed.admin.low-level-log-length": 100,
