@@ -33,7 +33,7 @@ class Own(Controller):
 def test_a_card_holds_the_runs_of_the_suite_and_says_what_could_not_run(tmp_path):
     (tmp_path / "own.py").write_text(OWN)
     words = "own.py:Own --set share=0.9 --scenarios surplus,mixed,dip --seeds 2 --workers 0 --json"
-    done = windcosim("score", *words.split(), "--out", "card", cwd=tmp_path)
+    done = windcosim("score", *words.split(), "--out", "card", "--debug", cwd=tmp_path)
     assert done.returncode == 1, done.stderr
     card = json.loads(done.stdout)
     assert card == json.loads((tmp_path / "card" / "score.json").read_text())
@@ -41,6 +41,7 @@ def test_a_card_holds_the_runs_of_the_suite_and_says_what_could_not_run(tmp_path
     assert (mixed["status"], dip["status"]) == ("unable", "failed")
     assert "like turbines" in mixed["reason"]
     assert "no droop here" in dip["reason"]
+    assert 'in step\n    raise ValueError("no droop here")' in done.stderr
     assert "like turbines" in (tmp_path / "card" / "score.html").read_text(encoding="utf-8")
 
     # It asks for a tenth too little of 18 MW.

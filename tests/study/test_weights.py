@@ -87,8 +87,10 @@ def test_iea_task_37s_system_gives_its_rose_and_netcdf_is_refused(shared_data):
         read_weights(systems / "flow_example_timeseries.yaml", {}, {})
 
 
-def test_a_rose_may_have_points_of_the_compass_and_percentages(tmp_path):
-    (tmp_path / "rose.csv").write_text("Direction;Speed;Prob\nN;8;12,5 %\nwsw;9,5;87,5 %\n")
+def test_a_rose_may_have_points_of_the_compass_percentages_and_notes(tmp_path):
+    (tmp_path / "rose.csv").write_text(
+        "Direction;Speed;Prob;Notes\nN;8;12,5 %;rare\nwsw;9,5;87,5 %;\n"
+    )
     expected = {"wind.direction": [0, 247.5], "wind.speed": [8, 9.5], "weight": [0.125, 0.875]}
     indexed = pd.DataFrame(expected).set_index(["wind.direction", "wind.speed"])
     for rose in (tmp_path / "rose.csv", indexed):

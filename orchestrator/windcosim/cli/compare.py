@@ -80,7 +80,9 @@ def compare(
 def _print_changes(outcome: Comparison) -> None:
     baseline = outcome.controllers[0]
     for controller, rows in outcome.table.groupby("controller", sort=False):
-        click.echo(f"{controller} against {baseline}, means over {rows['seeds'].max()} seeds:")
+        seeds = rows["seeds"].max()
+        over = f"means over {seeds} seeds" if seeds > 1 else "on one seed"
+        click.echo(f"{controller} against {baseline}, {over}:")
         header = ("metric", baseline, str(controller), "", "change", "95 % interval")
         print_table([header, *map(_cells, rows.to_dict("records"))], "<>><>>")
     print_compilers(outcome.cases)

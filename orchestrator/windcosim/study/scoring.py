@@ -1,6 +1,8 @@
 """Controllers on the standard suite, each beside the baselines on the same winds."""
 
 import json
+import logging
+import traceback
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -22,6 +24,8 @@ Card = dict[str, Any]
 """Plain JSON values; docs/score.md lists the keys."""
 
 _DIRECT_COMMANDS = {"pitch_setpoint", "torque_setpoint"}
+
+_log = logging.getLogger("windcosim.study")
 
 
 def score(
@@ -80,6 +84,7 @@ def _first_error(scenario: Scenario) -> InputError | RunError | None:
     try:
         set_up(scenario, None).close()
     except (InputError, RunError) as error:
+        _log.debug("%s", "".join(traceback.format_exception(error)))
         return error
     return None
 
@@ -126,6 +131,7 @@ def _row(
     for label, each in contenders.items():
         for seed, outcome in enumerate(outcomes[_key(each)], 1):
             if outcome.error is not None:
+                _log.debug("%s", outcome.traceback)
                 reason = f"{label or 'It'} failed on seed {seed}: {outcome.error}"
                 return row | {"status": "failed", "reason": reason, "metrics": {}}
             runs.append(outcome.metrics | {"controller": label, "seed": seed})

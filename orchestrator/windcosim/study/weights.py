@@ -27,6 +27,7 @@ _OTHER_NAMES = {
     "weight": ("probability", "prob", "frequency", "freq", "freqval", "hours", "count"),
 }
 _FORM = "Give a row for each case, with a column for each key and one called `weight`."
+_REMARKS = re.compile("(remark|comment|note)s?")
 _UNIT = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])])?\s*", re.DOTALL)
 
 
@@ -82,6 +83,8 @@ def _checked(
         assert parts is not None
         name, unit = (label, None) if label in varied else parts.groups()
         key = (others | known).get(_plain(str(name)))
+        if key is None and _REMARKS.fullmatch(_plain(str(name))):
+            continue
         if key is None and settings is not None and "." in str(name):
             key = str(name)  # such as a controller's option, which the scenario checks
         if key is None:
