@@ -108,7 +108,7 @@ def run_until_steady(
     scale, motion = np.abs(opening).max(0), opening[1] - opening[0]
     # Some FMUs have no outputs before their first step, and need that one alone.
     least = int(not np.all(jump <= motion + _STEADY * scale))
-    at_rest = np.all(motion <= _STEADY * scale)
+    at_rest = bool(np.all(motion <= _STEADY * scale))
     if wait := dead_time() if at_rest else 0:
         range_over(wait)
         at_rest = False
