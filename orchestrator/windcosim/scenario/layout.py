@@ -113,8 +113,8 @@ class Layout(TableFile):
     )
     crs: Name | None = Field(
         None,
-        description="The map that the positions are on, such as `EPSG:2263`; by default a windIO "
-        "file's. Its units and scale are applied.",
+        description="The map that the positions are on, such as `EPSG:2263`; by default the one "
+        "that the file names. Its units and scale are applied.",
     )
 
     @model_validator(mode="after")

@@ -44,8 +44,9 @@ def on_the_ground(
         advice = "If they are not, give the layout a `crs` such as EPSG:25832."
         warn_of(file, f"{system!r:.60} is no known map, so positions are in m. {advice}")
         return x, y, "in m (assumed)"
+    name = system[:200] if crs.name == "unknown" else crs.name  # a PROJ string has none
     if crs.is_geographic:
-        return *to_metres(x, y), f"in degrees of longitude and latitude ({crs.name})"
+        return *to_metres(x, y), f"in degrees of longitude and latitude ({name})"
     unit = crs.axis_info[0]
     if in_metres:
         x, y = x / unit.unit_conversion_factor, y / unit.unit_conversion_factor
@@ -63,7 +64,7 @@ def on_the_ground(
             return (
                 (first[0] + turned.imag).round(4),
                 (first[1] + turned.real).round(4),
-                f"on {crs.name}, whose unit is the {unit.unit_name}, whose scale of {scale:.5f} is "
+                f"on {name}, whose unit is the {unit.unit_name}, whose scale of {scale:.5f} is "
                 f"undone, and whose north, {np.degrees(np.angle(up)):+.1f}° from true, is kept",
             )
-    raise InputError(f"The positions are not on the map {crs.name}. Correct them, or the `crs`.")
+    raise InputError(f"The positions are not on the map {name}. Correct them, or the `crs`.")
