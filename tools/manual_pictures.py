@@ -4,7 +4,6 @@ Each picture is a figure that the manual's own code shows. It needs Chromium.
 """
 
 import contextlib
-import io
 import re
 import runpy
 import shutil
@@ -14,14 +13,13 @@ from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
-from PIL import Image
 from playwright.sync_api import sync_playwright
 from plotly.graph_objects import Figure
 
 from windcosim.cli import main as command
 
 ROOT = Path(__file__).resolve().parents[1]
-WIDTH, COLOURS = 760, 128
+WIDTH = 760
 
 
 def shown_by(run: Callable[[], object]) -> list[Figure]:
@@ -56,9 +54,7 @@ def main() -> None:
         for name, figure in figures:
             figure.update_layout(width=WIDTH)
             page.set_content(figure.to_html(div_id="figure", config={"staticPlot": True}))
-            picture = Image.open(io.BytesIO(page.locator("#figure").screenshot()))
-            small = picture.convert("RGB").quantize(COLOURS, Image.Quantize.MAXCOVERAGE)
-            small.save(ROOT / "docs" / "images" / name, optimize=True)
+            page.locator("#figure").screenshot(path=ROOT / "docs" / "images" / name)
 
 
 if __name__ == "__main__":

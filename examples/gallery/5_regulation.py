@@ -8,7 +8,7 @@ scenario = Scenario(
     wind={"speed": 10, "turbulence_intensity": 0.08, "shear": 0.14},
     wake="dwm",
     sensors="realistic",
-    demand={"base": "11 MW", "amplitude": "1.5 MW"},
+    demand={"base": "12 MW", "amplitude": "1.5 MW"},
 )
 comparison = compare(scenario, ["scheduler", "apc"], seeds=1, workers=0)
 comparison.plot("power").show()

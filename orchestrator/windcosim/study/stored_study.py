@@ -41,6 +41,7 @@ class Study:
 
     @classmethod
     def load(cls, folder: str | PathLike[str]) -> Self:
+        """Opens a study's folder, whether all its cases have finished or not."""
         return cls(Ledger.load(Path(folder), cls._kind))
 
     @cached_property
