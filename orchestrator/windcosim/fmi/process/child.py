@@ -1,7 +1,6 @@
 """The parent's handle on a worker process."""
 
 import atexit
-import mmap
 import os
 import shutil
 import signal
@@ -38,17 +37,16 @@ class Child:
     def __init__(self, *, own_folder: bool = False) -> None:
         self._folder = tempfile.mkdtemp(prefix="windcosim-") if own_folder else None
         descriptor, name = tempfile.mkstemp(prefix="windcosim-")
+        os.close(descriptor)
         self._marker_file = Path(name)
         try:
-            os.write(descriptor, bytes(8))
-            self._marker = mmap.mmap(descriptor, 8)
+            self._marker = wire.shared_marker(self._marker_file)
             self._spawn()
         except BaseException:
             self._remove_folder()
             raise
         finally:
-            os.close(descriptor)
-            self._remove_marker_file()
+            self._marker_file.unlink()
 
     @property
     def busy_member(self) -> int:
@@ -91,7 +89,6 @@ class Child:
         assert self._process.stdin is not None
         with suppress(OSError):
             self._process.stdin.close()
-        self._remove_marker_file()
         self._remove_folder()
 
     def _spawn(self) -> None:
@@ -134,10 +131,6 @@ class Child:
     def _remove_folder(self) -> None:
         if self._folder:
             shutil.rmtree(self._folder, ignore_errors=True)
-
-    def _remove_marker_file(self) -> None:
-        with suppress(OSError):  # Windows keeps a file while it is mapped
-            self._marker_file.unlink()
 
 
 # A run makes several fleets in turn, and starting Python takes longer than most of them.

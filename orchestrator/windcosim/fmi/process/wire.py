@@ -1,6 +1,9 @@
 """Messages between a group and its worker: a line of JSON, then the bytes of an array."""
 
 import json
+import mmap
+import sys
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -11,6 +14,15 @@ from windcosim.fmi.instance_spec import Clock, InstanceSpec, ParameterValues, Po
 
 Message = tuple[dict[str, Any], Floats]
 NOTHING = np.empty(0)
+
+
+def shared_marker(file: Path) -> mmap.mmap:
+    """Eight bytes that both sides see, in which the worker notes whom it is stepping."""
+    if sys.platform == "win32":  # which could not delete a mapped file, so only its name is used
+        return mmap.mmap(-1, 8, tagname=file.name)
+    with file.open("r+b") as opened:
+        opened.truncate(8)
+        return mmap.mmap(opened.fileno(), 8)
 
 
 def send(stream: IO[bytes], kind: str, array: Floats = NOTHING, **fields: object) -> None:

@@ -4,6 +4,7 @@ import mmap
 import os
 import sys
 import threading
+from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any
 
@@ -82,12 +83,12 @@ def _listen(stream: IO[bytes], requests: SimpleQueue[wire.Message]) -> None:
 
 
 def main() -> None:
-    """Takes a file of 8 bytes, in which the parent sees who is being stepped, and a folder."""
+    """Takes the file of the shared marker, and a folder to work in."""
     stream, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # What an FMU prints or reads must not touch the messages.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    server = _Server(replies, mmap.mmap(os.open(sys.argv[1], os.O_RDWR), 8))
+    server = _Server(replies, wire.shared_marker(Path(sys.argv[1])))
     os.chdir(sys.argv[2])
     wire.send(replies, "ready")
     requests: SimpleQueue[wire.Message] = SimpleQueue()
