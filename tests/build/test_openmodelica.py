@@ -240,3 +240,8 @@ def test_a_truncated_fmu_is_not_cached(omc, tmp_path):
         build_fmu("WindCosim.Components.Battery", name="cut")
     omc.plan()
     assert build_fmu("WindCosim.Components.Battery", name="cut").path.read_bytes() == whole
+
+
+def test_the_tools_that_lie_beside_omc_are_found(omc):
+    build_fmu("WindCosim.Components.Battery", name="beside")
+    assert omc.calls()[-1]["PATH"].endswith(os.pathsep + str(omc.program.parent))

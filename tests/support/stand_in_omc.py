@@ -68,6 +68,7 @@ class Omc:
         entry = {"mode": self.mode, "pid": pid or os.getpid(), "call": call, "with": arguments}
         entry |= {
             "CFLAGS": os.environ.get("CFLAGS"),
+            "PATH": os.environ.get("PATH"),
             "found": sorted(map(str, Path().glob("*.log"))),
         }
         with (self.home / "calls.jsonl").open("a") as log:

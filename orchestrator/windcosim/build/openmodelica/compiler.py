@@ -105,6 +105,8 @@ def _run(command: list[str], scratch: Path, home: Path | None, cflags: str) -> t
     environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(scratch))
     if cflags:
         environment["CFLAGS"] = f"{cflags} {environment.get('CFLAGS', '')}".strip()
+    if home:  # conda-forge's omc names the C compiler that lies beside it
+        environment["PATH"] = os.pathsep.join([environment.get("PATH", ""), str(home / "bin")])
     if Path(environment.get("OPENMODELICAHOME", "")).absolute() != home:
         environment.pop("OPENMODELICAHOME", None)
     with (scratch / "output.txt").open("w+", encoding="utf-8", errors="replace") as output:
