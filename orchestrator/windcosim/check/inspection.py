@@ -40,7 +40,7 @@ def variable_table(description: Description, *, every: bool) -> tuple[list[tuple
         (
             v.causality,
             v.name,
-            v.type + "[]" * v.is_array,
+            f"{v.type}{list(v.shape)}" if v.is_array else v.type,
             v.unit or "",
             v.start or "",
             v.description,
