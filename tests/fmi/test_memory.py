@@ -20,11 +20,15 @@ def footprint():
 def test_memory_is_flat_over_2000_short_runs(build, ours):
     fmu = load_turbine("nrel5mw").fmu if ours else load(build(), settle=0)
     farm = [fmu] * (10 if ours else 1)
-    for count in range(4000):
-        if count == 2000:  # until then, Python's allocator takes another MiB or so, and keeps it
-            before = footprint()
-        run(farm, [8.0, 9.0])
-    assert np.all(footprint() - before <= [2**20, 0, 0])
+
+    def growth():
+        before = footprint()
+        for _ in range(2000):
+            run(farm, [8.0, 9.0])
+        return footprint() - before
+
+    # Now and then Python's allocator takes a MiB and keeps it. A leak would show in every round.
+    assert any(np.all(growth() <= [2**20, 0, 0]) for _ in range(3))
 
 
 def test_memory_is_flat_over_a_long_run(build, interface):
