@@ -14,6 +14,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from windcosim.documents.section import annotation_parts, nested_sections
+from windcosim.scenario.demand import Level
 from windcosim.scenario.keys import ScenarioKeys
 from windcosim.scenario.schema import json_schema
 from windcosim.tables.source import TableFile, TableSource
@@ -24,7 +25,10 @@ MARKER = "<!-- The rest is written by tools/scenario_reference.py. -->\n"
 
 def unit(field: FieldInfo) -> str:
     """The unit of bare numbers, which `in_units` has bound to its validator."""
-    for part in (*field.metadata, *annotation_parts(field.annotation)):
+    parts = [*field.metadata, *annotation_parts(field.annotation)]
+    if Level in parts:  # the first quantity in its points is their time
+        return "W"
+    for part in parts:
         if target := getattr(getattr(part, "func", None), "keywords", {}).get("target"):
             return "fraction" if target == "1" else target
     return ""
@@ -58,10 +62,13 @@ def section(title: str, model: type[BaseModel], fields: dict[str, FieldInfo]) ->
 
 
 def sections() -> Iterator[str]:
+    seen: set[str] = set()
     for path, model in nested_sections(ScenarioKeys):
         shared = TableSource.model_fields if issubclass(model, TableFile) else {}
         fields = {key: field for key, field in model.model_fields.items() if key not in shared}
-        table = section(f"`{path}`" if path else "Top level", model, fields)
+        title = f"`{path}`" if path else "Top level"
+        table = section(title + ", in its other form" * (path in seen), model, fields)
+        seen.add(path)
         note = "\nIt takes the [keys of a table](#keys-of-a-table).\n" if shared else ""
         yield table + note
 
