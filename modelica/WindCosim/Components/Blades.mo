@@ -74,7 +74,7 @@ protected
   Units.Velocity steadyInducedWind;
   Units.Ratio skew "The induced wind's relative rise per cross wind, on the side that the wake leans to";
   Units.Length aside[3] "Of each blade, from the tower";
-  parameter Units.Ratio meanPassage = -data.towerRadius^2/(Units.pi*(data.bladeLever^2 + data.towerClearance^2))
+  parameter Units.Ratio meanPassage = -data.towerRadius^2/(Units.pi*max(data.bladeLever^2 + data.towerClearance^2, 1e-6))
     "Over a revolution. The wind that the rotor is given is its mean already";
   Units.Velocity passage[3] "The tower's effect on the wind";
 initial equation

@@ -19,13 +19,17 @@ block TowerBase "The moments at the tower's base, which does not turn with a nac
 protected
   Units.Torque alongShaft;
   Units.Torque acrossShaft;
+  Real cosOffset;
+  Real sinOffset;
 equation
+  cosOffset = cos(offset);
+  sinOffset = sin(offset);
   // A moment at the top bends a mode more than a force of the same moment does. Higher modes take that back.
   alongShaft = foreAftMode - (data.towerTopSlope - 1)*tiltMoment + data.overhangMoment;
   acrossShaft = sideMode - (data.towerTopSlope - 1)*rollMoment;
-  foreAft = alongShaft*cos(offset) + acrossShaft*sin(offset)
+  foreAft = alongShaft*cosOffset + acrossShaft*sinOffset
     + 0.5*data.airDensity*data.towerDrag*windSpeed*windSpeed;
-  sideToSide = acrossShaft*cos(offset) - alongShaft*sin(offset);
+  sideToSide = acrossShaft*cosOffset - alongShaft*sinOffset;
   annotation (Icon(graphics={
     Rectangle(extent={{-100,100},{100,-100}}, lineColor={0,0,127}, fillColor={255,255,255}, fillPattern=FillPattern.Solid),
     Text(extent={{-150,140},{150,100}}, textString="%name", textColor={0,0,255})}));

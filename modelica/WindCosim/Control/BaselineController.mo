@@ -46,6 +46,7 @@ protected
   constant Units.Time catchUpTime = 2;
   Units.Velocity wind "Effective wind, kept positive";
   Units.Velocity meanWind "Effective wind, low-pass filtered";
+  Units.AngularVelocity bestSpeed "At the optimal tip-speed ratio in that wind";
   Units.AngularVelocity deratedSpeed "The speed that suits this wind and set-point";
   Units.AngularVelocity easedSpeed "Follows that speed gently: a jump would kick the pitch, and so the tower";
   Units.AngularVelocity overspeed "Error of the pitch loop";
@@ -72,11 +73,12 @@ equation
   power = Components.Functions.clamp(powerSetpoint, 0, supervisor.powerLimit);
   torqueReference = Functions.torqueDemand(data, filteredSpeed, pitch - extraPitch, power);
 
-  deratedSpeed = if pitchesEarly then Functions.pitchedSpeed(data, meanWind, power)
-    else Functions.deratedSpeed(data, meanWind, power);
+  bestSpeed = data.optimalTipSpeedRatio*data.gearRatio/data.rotorRadius*meanWind;
+  deratedSpeed = if pitchesEarly then Functions.pitchedSpeed(data, bestSpeed, power/data.ratedPower)
+    else Functions.deratedSpeed(data, bestSpeed, power/data.ratedPower);
   // It need not linger above a rotor that is slower, nor below the optimal tip-speed ratio.
   der(easedSpeed) = (deratedSpeed - easedSpeed)*(1/easingTime)
-    + (max(min(deratedSpeed, data.optimalTipSpeedRatio*data.gearRatio/data.rotorRadius*meanWind) - easedSpeed, 0)
+    + (max(min(deratedSpeed, bestSpeed) - easedSpeed, 0)
     - max(easedSpeed - max(deratedSpeed, 1.05*filteredSpeed), 0))*(1/catchUpTime);
   speedReference = if holdTipSpeedRatio then Functions.speedReference(data, torqueTable, meanWind, power, extraPitch)
     else easedSpeed;

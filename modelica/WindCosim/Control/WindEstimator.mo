@@ -14,9 +14,9 @@ block WindEstimator "Finds the wind that balances the torques on the drivetrain"
   Units.AngularVelocity speed "The generator speed that the estimate predicts";
   Units.Ratio induction "The estimator's own account of the induced wind, over the wind";
 protected
-  parameter Units.Inertia inertia = data.generatorInertia + data.rotorInertia/(data.gearRatio*data.gearRatio)
+  parameter Units.Inertia inertia = data.generatorInertia + data.rotorInertia/max(data.gearRatio*data.gearRatio, 1e-6)
     "About the fast shaft";
-  parameter Real sensitivity = 0.08*data.airDensity*Units.pi*data.rotorRadius^3/data.gearRatio
+  parameter Real sensitivity = 0.08*data.airDensity*Units.pi*data.rotorRadius^3/max(data.gearRatio, 1e-6)
     "Torque per wind and per change of wind: about the same at all operating points";
   Units.Velocity positiveWind;
   Units.AngularVelocity surprise;

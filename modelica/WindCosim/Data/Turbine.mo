@@ -16,13 +16,13 @@ record Turbine "The constants of a pitch-regulated, variable-speed turbine and i
 
   // Blades. The defaults scale those of the NREL 5 MW
   parameter Units.Inertia bladeInertia = 0.304*rotorInertia "Of one blade, about its root";
-  parameter Units.MassMoment bladeMassMoment = 1.94*bladeInertia/rotorRadius "First moment of that blade's mass";
+  parameter Units.MassMoment bladeMassMoment = 1.94*bladeInertia/max(rotorRadius, 1e-6) "First moment of that blade's mass";
   parameter Units.Ratio sprungShare = 0.87 "Of the blade's inertia, the part that its first modes move";
   parameter Units.AngularVelocity flapFrequency = 3.3*ratedRotorSpeed "First flapwise mode, standing still";
   parameter Units.AngularVelocity edgeFrequency = 5.4*ratedRotorSpeed "First edgewise mode";
   parameter Units.Ratio bladeDampingRatio = 0.035 "Of those modes. It stands for unsteady aerofoils and higher modes too";
   parameter Units.Length bladeLever = 0.65*rotorRadius "Radius at which a blade's force acts";
-  parameter Units.Area bladeLiftSlope = 11*rotorRadius*rotorRadius/(optimalTipSpeedRatio*optimalTipSpeedRatio)
+  parameter Units.Area bladeLiftSlope = 11*rotorRadius*rotorRadius/max(optimalTipSpeedRatio*optimalTipSpeedRatio, 1e-6)
     "Blade area times its lift per radian, as if all of it were at bladeLever";
   parameter Units.Length drivingLever = 0.35*rotorRadius "Radius at which its force along its path acts";
   parameter Units.Angle precone = 0.04363323129985824 "Of the blades, upwind";

@@ -151,7 +151,7 @@ partial model Plant "A turbine without its controller"
 protected
   Units.Force extraThrust = rotor.thrust*(1 - 1/max(rotor.thrustScale/1.5, 1))
     "A user's thrust curve may ask far more than pitched blades can give, which would make them flutter";
-  parameter Real sprungMass(unit="kg") = (data.rotorInertia - hubInertia)/data.bladeLever^2
+  parameter Real sprungMass(unit="kg") = (data.rotorInertia - hubInertia)/max(data.bladeLever^2, 1e-6)
     "Of the blades. It is part of the mass that the tower's frequencies are stated for";
 initial equation
   assert(data.rotorRadius > 0 and data.airDensity > 0 and data.gearRatio > 0 and data.rotorInertia > 0

@@ -4,12 +4,9 @@ function schedule "Linear look-up in a table, held beyond its ends"
   input Integer column;
   input Real argument;
   output Real value;
-protected
-  Real x "Position down the rows, from 0";
-  Integer row;
 algorithm
-  x := clamp((argument - table[1, 1])*((size(table, 1) - 1)/(table[size(table, 1), 1] - table[1, 1])), 0, size(table, 1) - 1);
-  row := 1 + integer(min(x, size(table, 1) - 2));
-  value := table[row, column];
-  value := value + (x - (row - 1))*(table[row + 1, column] - value);
+  // Once inlined, OpenModelica folds the reads of the axis.
+  value := betweenRows(table, column, size(table, 1),
+    (argument - table[1, 1])*((size(table, 1) - 1)/(table[size(table, 1), 1] - table[1, 1])));
+  annotation (Inline=true);
 end schedule;
