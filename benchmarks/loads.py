@@ -62,6 +62,8 @@ def main() -> None:
         for u in openfast.WINDS
     }
     print(pd.DataFrame(ratios).loc[[*openfast.LIMITS]].round(2).to_string())
+    others = {u: openfast.other_ratios(u, options.turbines) for u in openfast.OTHER_WINDS.index}
+    print(pd.DataFrame(others).loc[[*openfast.LIMITS]].round(2).to_string())
     with tempfile.TemporaryDirectory() as folder:
         for speed in openfast.ACTIONS:
             both = openfast.changes(options.data, speed, Path(folder))

@@ -1,6 +1,7 @@
 """One `nrel5mw` in the winds and under the actions of the OpenFAST references."""
 
 import struct
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,12 @@ ACTIONS = {
     14: ("derate_3MW", "swing"),
 }
 CHANGED = ["tower_moment_del", "blade_flap_moment_del", "shaft_torque_del"]
+OTHER_WINDS = pd.read_csv(
+    Path(__file__).parents[1] / "fixtures/openfast_other_winds.csv",
+    comment="#",
+    index_col=[0, 1, 2],
+)
+"""OpenFAST's loads by speed, turbulence and shear, in winds that the constants were not fitted to."""
 _WARM_UP = 60
 _WAKE_CENTRES = {"wake_full": 0, "wake_left": 63, "wake_right": -63}
 
@@ -74,8 +81,8 @@ def statistics(table):
     return pd.Series({name: one(name) for name in LIMITS})
 
 
-def own_wind(speed):
-    return {"speed": speed, "turbulence_intensity": 0.1, "shear": 0.2, "coherence": False}
+def own_wind(speed, turbulence=0.1, shear=0.2):
+    return {"speed": speed, "turbulence_intensity": turbulence, "shear": shear, "coherence": False}
 
 
 def references(data):
@@ -88,9 +95,20 @@ def references(data):
 
 def ratios(data, speed, turbines, seed=1):
     """Our mean over independent turbines, over the mean of OpenFAST's seeds."""
-    ours = pd.DataFrame(map(statistics, signals(own_wind(speed), ["none"] * turbines, seed)))
-    ratio = ours.mean() / references(data).loc[speed, "none"][[*LIMITS]].mean()
-    return ratio if speed > 12 else ratio.drop("rotor_speed_std")
+    theirs = references(data).loc[speed, "none"][[*LIMITS]].mean()
+    return _ratios_to(theirs, own_wind(speed), turbines, seed)
+
+
+def other_ratios(wind, turbines=32):
+    """The same for a row of `OTHER_WINDS`."""
+    seed = 1 + OTHER_WINDS.index.get_loc(wind)
+    return _ratios_to(OTHER_WINDS.loc[wind], own_wind(*wind), turbines, seed)
+
+
+def _ratios_to(theirs, wind, turbines, seed):
+    ours = pd.DataFrame(map(statistics, signals(wind, ["none"] * turbines, seed)))
+    ratio = ours.mean() / theirs
+    return ratio if wind["speed"] > 12 else ratio.drop("rotor_speed_std")
 
 
 def changes(data, speed, folder):

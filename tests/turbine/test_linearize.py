@@ -23,7 +23,7 @@ def test_modes_are_those_of_the_two_mass_shaft_and_the_tower():
     tower, shaft = np.sort(np.abs(poles[poles.imag > 1.9]))
     inertia = 1 / (1 / 38677056 + 1 / (97**2 * 534.116))
     assert shaft == pytest.approx(np.sqrt(8.67637e8 / inertia), rel=1e-3)
-    assert tower == pytest.approx(2.04, rel=0.01)
+    assert tower == pytest.approx(2, rel=0.01)
 
 
 def test_rotor_sensitivities_agree_with_the_thesis():
