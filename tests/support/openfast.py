@@ -31,7 +31,7 @@ OTHER_WINDS = pd.read_csv(
     comment="#",
     index_col=[0, 1, 2],
 )
-"""OpenFAST's loads by speed, turbulence and shear, in winds that the constants were not fitted to."""
+"""OpenFAST's loads by speed, turbulence and shear. No constant was fitted to these."""
 _WARM_UP = 60
 _WAKE_CENTRES = {"wake_full": 0, "wake_left": 63, "wake_right": -63}
 
