@@ -1,12 +1,15 @@
 """Work that is handed to further threads."""
 
+import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from windcosim import Results, RunError, Scenario, simulate
+from windcosim import Results, RunError, Scenario, SteadyFlow, simulate
 from windcosim.host.helpers import Helpers
 from windcosim.results import folder
 from windcosim.results.measures.production import Production
@@ -74,3 +77,20 @@ def test_a_write_that_fails_in_a_helper_ends_the_run_with_what_came_before(
     kept = Results.load(tmp_path)
     assert not kept.summary["complete"]
     assert len(kept.farm) == 640 * (failing_part - 1)
+
+
+def test_a_helper_may_solve_the_wakes_while_the_controller_does():
+    shared, alone = (SteadyFlow([0, 700, 1400], [0, 20, 0], 126, 90) for _ in range(2))
+
+    def solve(flow, call):
+        thrusts = np.full((1 + call % 7, 3), 0.7)
+        return flow.solve(8, 265 + call // 4 / 100, thrusts).wind_speed.tolist()
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            together = list(pool.map(solve, [shared] * 2000, range(2000)))
+    finally:
+        sys.setswitchinterval(interval)
+    assert together == [solve(alone, call) for call in range(2000)]

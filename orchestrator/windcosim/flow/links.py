@@ -88,9 +88,10 @@ class Links:
 
         cases = deficit.shape[:-1]
         size = math.prod(cases) * self._count
-        if len(self._bins) < deficit.size:
-            self._bins = (np.arange(0, size, self._count)[:, None] + self._target).ravel()
-        bins, linear = self._bins[: deficit.size], self._rule == "linear"
+        bins = self._bins  # read once: another thread may replace it
+        if len(bins) < deficit.size:
+            bins = self._bins = (np.arange(0, size, self._count)[:, None] + self._target).ravel()
+        bins, linear = bins[: deficit.size], self._rule == "linear"
         totals = np.zeros((HARMONICS.start + harmonics * partial_wakes.SIGNALS, size))
         total = np.bincount(bins, deficit.ravel() if linear else deficit.ravel() ** 2, size)
         total = total if linear else np.sqrt(total)

@@ -1,9 +1,10 @@
 """Which rotors can lie in which wakes. Pairs are found once, and picked from by direction."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ from windcosim.flow.wakes.model import WakeModel
 MOST_PAIRS = 50_000_000
 
 _CHUNK = 1 << 15
+_T = TypeVar("_T")
 _MOST_KEPT = 12
 _STEP = 1 / 32
 _ANGLE_TOLERANCE = 1e-3  # degrees; covers the rounding of angles kept in single precision
@@ -72,15 +74,17 @@ class WakeNetwork:
 
     def links(self, lowest: float, highest: float, allowance: Allowance) -> Links:
         """The pairs that wind from between these directions can join, aimed at the middle one."""
-        if allowance not in self._half_angles:
-            _make_room(self._half_angles)
-            self._half_angles[allowance] = [self._half_angle(e, allowance) for e in self._ends]
+        half_angles = _kept(
+            self._half_angles,
+            allowance,
+            lambda: [self._half_angle(ends, allowance) for ends in self._ends],
+        )
         middle = float(lowest + highest) / 2 % 360
         spread = float(highest - lowest) / 2 + _ANGLE_TOLERANCE
         chosen = [
             ends.compress(180 - abs(abs(aligned - middle) - 180) <= half_angle + spread, axis=1)
             for ends, aligned, half_angle in zip(
-                self._ends, self._aligned, self._half_angles[allowance], strict=True
+                self._ends, self._aligned, half_angles, strict=True
             )
         ]
         ends = np.concatenate(chosen, axis=1, dtype=np.intp)
@@ -90,14 +94,14 @@ class WakeNetwork:
 
     def steady_links(self, direction: float, allowance: Allowance) -> Links:
         """`links` for one direction. The latest are kept, and must not be aimed anew."""
-        key = direction, allowance
-        if key not in self._steady_links:
-            _make_room(self._steady_links)
+
+        def aimed() -> Links:
             links = self.links(direction + self.veer.min(), direction + self.veer.max(), allowance)
             if self.veer.any():
                 links.aim(direction + self.veer, links.source)
-            self._steady_links[key] = links
-        return self._steady_links[key]
+            return links
+
+        return _kept(self._steady_links, (direction, allowance), aimed)
 
     @cached_property
     def swings(self) -> Floats:
@@ -142,6 +146,10 @@ class WakeNetwork:
         return np.degrees(np.arcsin(np.minimum(aside / distance, 1))).astype(np.float32)
 
 
-def _make_room(kept: dict[Any, Any]) -> None:
-    if len(kept) == _MOST_KEPT:
-        del kept[next(iter(kept))]
+def _kept(latest: dict[Any, _T], key: object, make: Callable[[], _T]) -> _T:
+    """Safe on two threads, as a run's metrics may solve the wakes while its controller does."""
+    if (value := latest.get(key)) is None:
+        value = latest[key] = make()
+        for oldest in [*latest][:-_MOST_KEPT]:
+            latest.pop(oldest, None)
+    return value

@@ -40,7 +40,7 @@ def interpolate(rows: NDArray[_Real], positions: Floats) -> NDArray[_Real]:
     if fraction.any():
         rise = rows.take(below + 1, axis=0, mode="clip")
         rise -= values
-        rise *= fraction.reshape(-1, *[1] * (rows.ndim - 1))
+        rise *= fraction.reshape(*fraction.shape, *[1] * (rows.ndim - 1))
         values += rise
     return values
 

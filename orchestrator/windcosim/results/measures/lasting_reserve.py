@@ -10,6 +10,7 @@ import numpy as np
 
 from windcosim.core.arrays import Floats
 from windcosim.core.errors import RunError
+from windcosim.flow.streams import interpolate
 from windcosim.results.measures.base import Block, Metrics
 from windcosim.results.measures.grid_services import Reserve
 
@@ -23,6 +24,7 @@ _WINDOW = 24  # samples that share one solution of the wakes
 _WIND_STEP = 0.25  # m/s
 _TOLERANCE = 1e-4  # of the free wind
 _KEPT = ("wind_speed", "thrust_coefficient", "available_power", "power_setpoint", "running")
+_POWER, _THRUST = 0, 1
 _log = logging.getLogger("windcosim.results")
 
 
@@ -94,12 +96,13 @@ class LastingReserve(Reserve):
         free = wind / np.maximum(now, _TOLERANCE)
 
         def released(ratio: Floats) -> Floats:
-            return np.where(answers, self._full_output.at(free * ratio)[1], thrust).mean(axis=0)
+            full = self._full_output.at(free * ratio, _THRUST)
+            return np.where(answers, full, thrust).mean(axis=0)
 
         called = wakes.solve(
             1.0, direction, released, yaw=mean_yaw, tolerance=_TOLERANCE
         ).speed_ratio
-        before, after = (self._full_output.at(winds)[0] for winds in (wind, free * called))
+        before, after = (self._full_output.at(each, _POWER) for each in (wind, free * called))
         return float((running * (before - after)).sum())
 
 
@@ -110,14 +113,15 @@ class _FullOutput:
     """
 
     def __init__(self, turbines: tuple[Turbine, ...]) -> None:
-        self._sites: dict[Turbine, list[int]] = defaultdict(list)
+        sites: dict[Turbine, list[int]] = defaultdict(list)
         for site, turbine in enumerate(turbines):
-            self._sites[turbine].append(site)
+            sites[turbine].append(site)
+        self._sites = {turbine: np.array(its) for turbine, its in sites.items()}
         self._known: dict[Turbine, dict[float, tuple[float, float]]] = defaultdict(dict)
 
-    def at(self, wind: Floats) -> Floats:
-        """(2, samples, turbines) for winds (samples, turbines)."""
-        values = np.empty((2, *wind.shape))
+    def at(self, wind: Floats, signal: int) -> Floats:
+        """The power or the thrust coefficient, for winds (samples, turbines)."""
+        values = np.empty_like(wind)
         for turbine, sites in self._sites.items():
             steps, known = wind[:, sites] / _WIND_STEP, self._known[turbine]
             grid = _WIND_STEP * np.arange(np.floor(steps.min()), np.ceil(steps.max()) + 1)
@@ -125,6 +129,6 @@ class _FullOutput:
                 state = turbine.steady(new)
                 pairs = zip(state["available_power"], state["thrust_coefficient"], strict=True)
                 known.update(zip(new, pairs, strict=True))
-            for row, curve in enumerate(np.transpose([known[point] for point in grid.tolist()])):
-                values[row][:, sites] = np.interp(wind[:, sites], grid, curve)
+            curve = np.array([known[point][signal] for point in grid.tolist()])
+            values[:, sites] = interpolate(curve, steps - np.floor(steps.min()))
         return values
