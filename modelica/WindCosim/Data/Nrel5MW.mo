@@ -17,7 +17,7 @@ record Nrel5MW "NREL 5 MW reference turbine on land, with its baseline controlle
     inflowLag=3,
     towerRadius=2.2,
     towerClearance=8.8,
-    flapFrequency=4,
+    flapFrequency=4.2,
     edgeFrequency=6.85,
     towerStiffness=1.75e6,
     towerFrequency=2,
